@@ -1,7 +1,15 @@
-import { copyFile, mkdtemp, rm, writeFile } from "node:fs/promises";
-import { tmpdir } from "node:os";
+import { copyFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { exclusively, exec, firstThatWorks, mayDownload, messageOf, runScript, withProgress } from "./workshop";
+import {
+  exclusively,
+  exec,
+  firstThatWorks,
+  inScratch,
+  mayDownload,
+  messageOf,
+  runScript,
+  withProgress,
+} from "./workshop";
 
 /**
  * What the container suites and `npm run demo:gluster` build on. The Gluster image holds no SSH host keys and no
@@ -80,15 +88,6 @@ async function addLocalNode(): Promise<void> {
     await writeFile(join(scratch, "Dockerfile"), dockerfile);
     await exec("docker", ["build", "--force-rm", "--tag", baseImages.node, scratch]);
   });
-}
-
-async function inScratch(work: (folder: string) => Promise<void>): Promise<void> {
-  const folder = await mkdtemp(join(tmpdir(), "pulumi-gluster-image-"));
-  try {
-    await work(folder);
-  } finally {
-    await rm(folder, { recursive: true, force: true });
-  }
 }
 
 if (require.main === module) runScript(provideBaseImages);

@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
-import { mkdir } from "node:fs/promises";
+import { mkdir, mkdtemp, rm } from "node:fs/promises";
 import { createRequire } from "node:module";
-import { homedir } from "node:os";
+import { homedir, tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { lock } from "proper-lockfile";
 
@@ -54,6 +54,16 @@ export function exec(command: string, args: string[], options: ExecOptions = {})
       reject(new Error(`${command} ${args[0] ?? ""} ended with ${signal ?? `status ${code}`}: ${tail}`));
     });
   });
+}
+
+/** Lends `work` an empty folder. */
+export async function inScratch(work: (folder: string) => Promise<void>): Promise<void> {
+  const folder = await mkdtemp(join(tmpdir(), "pulumi-gluster-"));
+  try {
+    await work(folder);
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+  }
 }
 
 /** Announces a slow step, and keeps saying that it is alive. */
