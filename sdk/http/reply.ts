@@ -1,0 +1,76 @@
+import { decodeBody } from "../xml/decode";
+import { Element } from "../xml/element";
+import { parseXml } from "../xml/parse";
+import { classifyFault, classifyPage, Failure, type Peer, unreadable } from "./classify";
+import type { HttpReply, HttpRequest } from "./transport";
+
+/** Stands for the body of a reply that has none. */
+const NO_CONTENT = new Element("action", {}, [], "");
+
+/**
+ * Reads a reply as a document with one of the `roots`. Insisting on the root is what keeps a
+ * proxy's page from reading as an empty list.
+ */
+export function readReply(
+  request: HttpRequest,
+  reply: HttpReply | Failure,
+  roots: readonly string[],
+  peer: Peer,
+): Element | Failure {
+  if (reply instanceof Failure) return reply;
+  const { doing } = request;
+  const { status } = reply;
+  const document = status === 204 ? NO_CONTENT : parse(reply);
+  const fault = document instanceof Element ? faultIn(document) : undefined;
+  if (fault) {
+    const [reason, detail] = [
+      fault.text("reason") || "the request failed",
+      fault.text("detail") || fault.text("message"),
+    ];
+    return classifyFault(doing, { status, reason: redact(reason, request), detail: redact(detail, request) });
+  }
+  if (status >= 300) return classifyPage(doing, status, summarize(reply, request), peer);
+  if (status === 202) {
+    return new Failure(
+      unreadable(doing, "the console put the request off instead of answering", status).error,
+      "pending",
+    );
+  }
+  if (document instanceof Element && roots.includes(document.name)) return document;
+  if (/<html/i.test(reply.body.toString("latin1", 0, 500))) {
+    return unreadable(doing, `${peer.origin} answered with a web page (${summarize(reply, request)})`, status);
+  }
+  const problem = document instanceof Element ? `it is <${document.name}>, not <${roots[0]}>` : document.message;
+  return unreadable(doing, `the reply is unreadable: ${problem}`, status);
+}
+
+function parse({ body, headers }: HttpReply): Element | SyntaxError {
+  try {
+    return body.length === 0
+      ? new SyntaxError("it is empty")
+      : parseXml(decodeBody(body, `${headers["content-type"]}`));
+  } catch (error) {
+    if (error instanceof SyntaxError) return error;
+    throw error;
+  }
+}
+
+function faultIn(document: Element): Element | undefined {
+  if (document.name === "fault" || document.name === "usage_message") return document;
+  if (document.name !== "action") return undefined;
+  return document.child("fault") ?? (document.status() === "failed" ? document : undefined);
+}
+
+/** One short, printable line for a page that is not the API's. */
+function summarize({ body, headers }: HttpReply, request: HttpRequest): string {
+  const page = redact(body.toString("utf8", 0, 8192), request);
+  const text = headers.location
+    ? `to ${String(headers.location).replace(/[?#].*/, "")}`
+    : page.replace(/<(style|script)\b.*?(<\/\1>|$)/gis, " ").replace(/<[^<>]*>?/g, " ");
+  const line = text.replace(/[\s\p{C}]+/gu, " ").trim();
+  return line.length > 160 ? `${line.slice(0, 160)}…` : line;
+}
+
+export function redact(text: string, { secrets = [] }: Pick<HttpRequest, "secrets">): string {
+  return secrets.reduce<string>((rest, secret) => (secret ? rest.replaceAll(secret, "***") : rest), text).trim();
+}
