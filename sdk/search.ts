@@ -26,12 +26,12 @@ export class Search {
   /** Adds a condition to every alternative. The value is only ever a value: `*` in it is refused. */
   and(field: string, operator: Operator, value: string | number | boolean): Search {
     if (String(value).includes("*")) throw invalid(`"*" would be a wildcard; use like() if that is meant`);
-    return this.#with(condition(field, operator, String(value)));
+    return this.adding(condition(field, operator, String(value)));
   }
 
   /** Adds a condition in which `*` stands for any text. */
   like(field: string, pattern: string): Search {
-    return this.#with(condition(field, "=", pattern));
+    return this.adding(condition(field, "=", pattern));
   }
 
   /** Matches what either search matches. */
@@ -95,7 +95,7 @@ export class Search {
     return search;
   }
 
-  #with(text: string): Search {
+  private adding(text: string): Search {
     const branches = this.branches.map((branch) => [...branch, text]);
     return new Search(branches, this.order, this.page);
   }
