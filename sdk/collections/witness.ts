@@ -1,7 +1,8 @@
 import { randomUUID } from "node:crypto";
 import type { Client } from "../http/client";
 import { where } from "../search";
-import { type Event, Events } from "./events";
+import { wholeWord } from "../words";
+import { Events } from "./events";
 
 /** Tells from the console's events whether a write was this caller's, where the objects alone cannot. */
 export class Witness {
@@ -33,12 +34,7 @@ export class Witness {
       (event) =>
         event.correlationId === this.#id &&
         [codes].flat().includes(event.code) &&
-        (!this.#reused || names(event, name)),
+        (!this.#reused || wholeWord(name).test(event.description)),
     );
   }
-}
-
-function names({ description }: Event, name: string): boolean {
-  const literal = name.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&");
-  return new RegExp(`(?<![\\w.-])${literal}(?![\\w-]|\\.\\w)`).test(description);
 }

@@ -1,6 +1,8 @@
+import { wholeWord } from "../words";
 import { decodeBody } from "../xml/decode";
 import { Element } from "../xml/element";
 import { parseXml } from "../xml/parse";
+import { escapeXml } from "../xml/write";
 import { classifyFault, classifyPage, Failure, type Peer, unreadable } from "./classify";
 import type { HttpReply, HttpRequest } from "./transport";
 
@@ -71,6 +73,9 @@ function summarize({ body, headers }: HttpReply, request: HttpRequest): string {
   return line.length > 160 ? `${line.slice(0, 160)}…` : line;
 }
 
+/** Masks secrets, as given and as XML has them. Only whole words, or a short one would show by its gaps. */
 export function redact(text: string, { secrets = [] }: Pick<HttpRequest, "secrets">): string {
-  return secrets.reduce<string>((rest, secret) => (secret ? rest.replaceAll(secret, "***") : rest), text).trim();
+  const forms = secrets.flatMap((secret) => (secret ? [escapeXml(secret), secret] : []));
+  const mask = (rest: string, form: string): string => rest.replace(wholeWord(form), "***");
+  return forms.reduce(mask, text).trim();
 }

@@ -41,6 +41,10 @@ function escapeText(name: string, value: Scalar): string {
   if (NOT_XML.test(text)) {
     throw new InvalidArgumentError(`The ${name} holds a control character, which XML cannot carry. Remove it.`);
   }
-  // A parser would turn literal tabs and line ends into spaces or line feeds.
+  return escapeXml(text);
+}
+
+/** Tabs and line ends too, which a parser would turn into spaces or line feeds. */
+export function escapeXml(text: string): string {
   return text.replace(/[&<>"\t\n\r\u0085\u2028]/g, (each) => NAMED[each] ?? `&#${each.charCodeAt(0)};`);
 }
