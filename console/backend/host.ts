@@ -1,3 +1,6 @@
+/** The logical network that the console reaches hosts on. */
+export const MANAGEMENT_NETWORK = "ovirtmgmt";
+
 export interface Enrolment {
   address: string;
   /** 22 unless given. */
@@ -105,7 +108,7 @@ export interface Host {
   /** Does nothing where the script is absent. */
   removeHook(hook: HookKey): Promise<void>;
 
-  /** The interface that holds the host's address has the network `ovirtmgmt`. */
+  /** The interface that holds the host's address has the management network. */
   nics(): Promise<Nic[]>;
   /** All or nothing. Takes effect at once, and lasts past a reboot only after `commitNics`. */
   changeNics(change: NicChange): Promise<void>;

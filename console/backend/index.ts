@@ -1,5 +1,7 @@
 export type { Backend, Capabilities } from "./backend";
 export { BackendError, type BackendErrorCode, isBackendError } from "./errors";
-export type * from "./host";
+export * from "./host";
 export type * from "./pool";
+export { createSimulation } from "./simulation";
+export type { Simulation } from "./simulation/controls";
 export type { BackendStorage } from "./storage";

@@ -26,7 +26,7 @@ export interface Layout {
 export type TaskStatus = "running" | "completed" | "stopped" | "failed";
 
 /**
- * A volume's latest task. A rebalance stays listed once it has ended, until the next task or change of bricks, but
+ * A volume's latest task. A rebalance stays listed once it has ended, until the next task or removal of bricks, but
  * vanishes when stopped. A migration stays listed until it is committed or stopped. `completed` does not mean that
  * every file moved: see `Pool.taskCounts`.
  */
@@ -50,6 +50,7 @@ export interface Volume extends Layout {
   bricks: Brick[];
   /** Under their full names, Gluster's own defaults among them. */
   options: Map<string, string>;
+  /** Gluster shows no task while the volume is stopped, and shows it again after the next start. */
   task?: Task;
 }
 
@@ -155,7 +156,7 @@ export interface Pool {
   deleteVolume(name: string): Promise<void>;
   /** All or nothing. Takes short names and `group`, so read the volume to see what was set. */
   setOptions(name: string, options: [name: string, value: string][]): Promise<void>;
-  /** Resets one option, or all when none is named. */
+  /** Resets one option, or all when none is named. Gluster cannot reset a `user.*` option by name. */
   resetOptions(name: string, options?: { option?: string; force?: boolean }): Promise<void>;
 
   addBricks(name: string, bricks: BrickRef[], growth?: Growth): Promise<void>;
@@ -166,10 +167,7 @@ export interface Pool {
   startMigration(name: string, bricks: BrickRef[]): Promise<string>;
   /** `remove-brick stop`: ends a running or completed migration and keeps the bricks. */
   stopMigration(name: string, bricks: BrickRef[]): Promise<void>;
-  /**
-   * `remove-brick commit`. With `capabilities.guardsData` it throws `unsafe` unless every leaving brick's host reports
-   * completion with nothing failed or skipped; without, it checks what Gluster checks, which leaves out skipped files.
-   */
+  /** `remove-brick commit`. Throws `unsafe` unless every leaving brick's host is done, with nothing failed or skipped. */
   commitMigration(name: string, bricks: BrickRef[]): Promise<void>;
   /** `remove-brick force`: moves no data. */
   removeBricks(name: string, bricks: BrickRef[], removal?: Removal): Promise<void>;
