@@ -5,7 +5,8 @@ import { Failure, isLapse } from "./classify";
 import { absent, type Client, isBare404, type Request } from "./client";
 
 /** What a look-up found: the write's result, that it has not happened, or that there is no telling. */
-export type Outcome<T> = { done: T } | "not-done" | "unknown";
+export type Outcome<T> = Known<T> | "unknown";
+type Known<T> = { done: T } | "not-done";
 
 export interface Write<T> {
   /** What the write is for, to follow "Cannot" in an error. */
@@ -33,6 +34,7 @@ export async function write<T>(view: Client, spec: Write<T>): Promise<T> {
   /** An earlier attempt that may have reached the console, and so could land after its look-up. */
   let doubt: Failure | undefined;
   let renewed = false;
+  let confirmed = false;
   for (;;) {
     let result: Element | Failure;
     try {
@@ -46,8 +48,16 @@ export async function write<T>(view: Client, spec: Write<T>): Promise<T> {
     renewed = isLapse(result) && !renewed;
     if (renewed) continue;
 
+    // As for a read, a 404 with no fault counts only if the entry point answers and the 404 then repeats.
+    if (isBare404(result) && !confirmed) {
+      confirmed = true;
+      const outcome = await confirm404(client, spec, doubt);
+      if (outcome !== "not-done") return outcome.done;
+      continue;
+    }
+
     const again = result.passing && backoff.spend();
-    if (result.effect === "none" && !again) return refused(client, spec, result, doubt);
+    if (result.effect === "none" && !again) return refused(spec, result, doubt);
     if (result.effect !== "none" && doubt?.effect !== "pending") doubt = result;
     // The pause also lets a command that is still running show in the look-up; an abort in it shows there too.
     if (again) await backoff.pause().catch(() => undefined);
@@ -71,17 +81,24 @@ async function attempt<T>(
   return client.send(doing, { method: "POST", ...checked, urgent: hazardous }, roots);
 }
 
-async function refused<T>(client: Client, spec: Write<T>, failure: Failure, doubt: Failure | undefined): Promise<T> {
-  let { error } = failure;
-  if (isBare404(failure) && !doubt) {
-    await client.confirmEntryPoint(spec.doing);
-    error = absent(spec.doing);
-  }
-  if (spec.converges && !doubt && hasCode(error, "not-found", "refused", "no-up-host", "already-exists")) {
-    const outcome = await spec.lookUp();
-    if (typeof outcome === "object") return outcome.done;
+async function confirm404<T>(client: Client, spec: Write<T>, doubt: Failure | undefined): Promise<Known<T>> {
+  if (doubt) return lookUp(spec, doubt);
+  await client.confirmEntryPoint(spec.doing);
+  return alreadySo(spec);
+}
+
+async function refused<T>(spec: Write<T>, failure: Failure, doubt: Failure | undefined): Promise<T> {
+  const error = isBare404(failure) ? absent(spec.doing) : failure.error;
+  if (!doubt && hasCode(error, "not-found", "refused", "no-up-host", "already-exists")) {
+    const outcome = await alreadySo(spec);
+    if (outcome !== "not-done") return outcome.done;
   }
   return giveUp(spec, error, doubt);
+}
+
+async function alreadySo<T>(spec: Write<T>): Promise<Known<T>> {
+  const outcome = spec.converges ? await spec.lookUp() : "not-done";
+  return outcome === "unknown" ? "not-done" : outcome;
 }
 
 /** What stopped a later attempt, such as "already exists", may be the work of an earlier one. */
@@ -93,7 +110,7 @@ async function giveUp<T>(spec: Write<T>, error: unknown, doubt: Failure | undefi
   throw error;
 }
 
-async function lookUp<T>(spec: Write<T>, failure: Failure): Promise<{ done: T } | "not-done"> {
+async function lookUp<T>(spec: Write<T>, failure: Failure): Promise<Known<T>> {
   let outcome: Outcome<T>;
   try {
     outcome = await spec.lookUp();

@@ -161,6 +161,9 @@ describe("a 404", () => {
     const answers = [page(404, "Not Found"), '<host id="h"/>'];
     const { api } = await stubbed(() => answers.shift());
     expect(await api.hosts.find("h")).toMatchObject({ id: "h" });
+    answers.push(page(404, "Not Found"), '<host id="h"/>', "<action/>");
+    await api.hosts.remove("h");
+    expect(answers).toEqual([]);
   });
 });
 
