@@ -1,0 +1,222 @@
+import { isDeepStrictEqual } from "node:util";
+import type { Connections } from "../connections";
+import { type Failure, messageOf, Refusal } from "../errors";
+import { readArguments, strayArguments } from "./arguments";
+import { compareArgument, differences } from "./compare";
+import { explain } from "./explain";
+import type { Bag, Change, Context, Difference, Found, Lifecycle } from "./lifecycle";
+import { connectionOf, consoleUrl, requireOwnConsole } from "./own-console";
+import { Run } from "./run";
+import { declaredState, inputsOf, openState, plain, undeclared } from "./stored";
+import { hasUnknown, UNKNOWN } from "./unknown";
+
+/** A failure after which the object exists. The engine must save `state`, and call `update` next time. */
+export class Unfinished extends Error {
+  constructor(
+    readonly id: string,
+    readonly state: Bag,
+    cause: Error,
+  ) {
+    super(cause.message, { cause });
+  }
+}
+
+export interface Plan {
+  changes: boolean;
+  replaces: string[];
+}
+
+export interface Inspection {
+  state: Bag;
+  differences: Difference[];
+  /** The lifecycle's own reading of the object, beyond what is stored. */
+  detail: unknown;
+}
+
+type AnyFound = Found<Bag, Bag, unknown>;
+
+/** Runs lifecycles for one command of an engine. It knows nothing of Pulumi's protocol. */
+export class Driver {
+  private readonly run = new Run();
+
+  constructor(
+    private readonly connections: Connections,
+    private readonly print: (line: string) => void = () => {},
+  ) {}
+
+  /** The one place that refuses a declaration. `oldInputs` is absent for a new resource. */
+  async check(
+    lifecycle: Lifecycle,
+    oldInputs: Bag | undefined,
+    given: Bag,
+  ): Promise<{ inputs: Bag; failures: Failure[] }> {
+    const { values, draft, failures } = readArguments(lifecycle, given);
+    failures.push(...strayArguments(lifecycle, given));
+    if (failures.length) return { inputs: values, failures };
+    return this.attempt("check", lifecycle, draft, async () => {
+      const old = oldInputs && readArguments(lifecycle, oldInputs).values;
+      if (values.connection !== UNKNOWN) failures.push(...this.checkConnection(old, values));
+      if (failures.length) return { inputs: values, failures };
+      const replacing = (lifecycle.replaces ?? []).filter(
+        (key) => old && !hasUnknown(values[key]) && compareArgument(lifecycle, key, old, values).length > 0,
+      );
+      const context = (): Promise<Context> =>
+        this.context(lifecycle, values.connection === UNKNOWN ? { ...draft, connection: old?.connection } : draft);
+      const isGiven = (key: string): boolean => (given[key] ?? undefined) !== undefined;
+      const review = { draft, isGiven, old, replacing, run: this.run, context };
+      return { inputs: plain(values), failures: (await lifecycle.check?.(review)) ?? [] };
+    });
+  }
+
+  /** Never refuses: refresh asks this too, about whatever somebody did to the object. */
+  diff(lifecycle: Lifecycle, stored: Bag, inputs: Bag): Plan {
+    const state = openState(lifecycle, stored);
+    const args = readArguments(lifecycle, inputs).values;
+    const replaces = (lifecycle.replaces ?? []).filter(
+      (key) => !lifecycle.isProtected?.(state) && compareArgument(lifecycle, key, state, args).length > 0,
+    );
+    const changes = differences(lifecycle, state, args).length > 0 || this.isRecordStale(lifecycle, state, args);
+    return { changes, replaces };
+  }
+
+  create(lifecycle: Lifecycle, inputs: Bag): Promise<{ id: string; state: Bag }> {
+    return this.attempt("create", lifecycle, inputs, async () => {
+      const args = readArguments(lifecycle, inputs).values;
+      const context = await this.context(lifecycle, args);
+      const known = declaredState(lifecycle, {}, args, consoleUrl(this.connections, args));
+      const existing = await lifecycle.find(context, args);
+      if (existing === undefined) {
+        const id = await lifecycle.create(context, args);
+        return { id, state: await this.converge(lifecycle, context, { id, known, args, origin: "created" }) };
+      }
+      if (!args.adopt) {
+        throw new Refusal(
+          "It already exists on the console. To manage it from this stack, add adopt: true to its arguments " +
+            "(an interrupted pulumi up can leave it so). Otherwise choose another name.",
+        );
+      }
+      const found = await this.mustObserve(lifecycle, context, existing, known);
+      await lifecycle.adopt?.(context, found, args);
+      const state = await this.converge(lifecycle, context, { id: existing, known, args, origin: "adopted" }, found);
+      return { id: existing, state };
+    });
+  }
+
+  update(lifecycle: Lifecycle, id: string, stored: Bag, inputs: Bag): Promise<Bag> {
+    return this.attempt("update", lifecycle, stored, async () => {
+      const known = openState(lifecycle, stored);
+      const args = readArguments(lifecycle, inputs).values;
+      requireOwnConsole(this.connections, known, args);
+      const context = await this.context(lifecycle, args);
+      const found = await this.mustObserve(lifecycle, context, id, known);
+      const origin = known.__unfinished ? "resumed" : "updated";
+      return this.converge(lifecycle, context, { id, known, args, origin }, found);
+    });
+  }
+
+  /** The live state and the inputs that describe it, or undefined if the object was deleted. */
+  async read(lifecycle: Lifecycle, id: string, stored: Bag): Promise<{ state: Bag; inputs: Bag } | undefined> {
+    const found = await this.attempt("read", lifecycle, stored, () => this.reopen(lifecycle, id, stored));
+    return found && { state: plain(found.state), inputs: inputsOf(lifecycle, found.state) };
+  }
+
+  /** What refresh would report, without writing anything. Undefined means that the object was deleted. */
+  async inspect(lifecycle: Lifecycle, id: string, stored: Bag, inputs: Bag): Promise<Inspection | undefined> {
+    const found = await this.attempt("read", lifecycle, stored, () => this.reopen(lifecycle, id, stored));
+    if (!found) return undefined;
+    const state = plain(found.state);
+    const args = readArguments(lifecycle, inputs).values;
+    return { state, detail: found.detail, differences: differences(lifecycle, state, args) };
+  }
+
+  delete(lifecycle: Lifecycle, id: string, stored: Bag): Promise<void> {
+    return this.attempt("delete", lifecycle, stored, async () => {
+      const found = await this.reopen(lifecycle, id, stored);
+      if (found) await lifecycle.remove(await this.context(lifecycle, stored), found);
+    });
+  }
+
+  private async converge(
+    lifecycle: Lifecycle,
+    context: Context,
+    { id, known, args, origin }: Pick<Change<Bag, Bag, unknown>, "id" | "args" | "origin"> & { known: Bag },
+    observed?: AnyFound,
+  ): Promise<Bag> {
+    const remembered: Bag = {};
+    const remember = (values: Bag): void => void Object.assign(remembered, values);
+    try {
+      const found = observed ?? (await this.mustObserve(lifecycle, context, id, known));
+      const wrote = (await lifecycle.apply(context, { ...found, args, origin, remember })) !== false;
+      const isNew = origin === "created" || origin === "adopted";
+      if (isNew && !wrote) return plain({ ...found.state, ...remembered });
+      const next = declaredState(lifecycle, { ...known, ...remembered }, args, consoleUrl(this.connections, args));
+      return plain({ ...(await this.mustObserve(lifecycle, context, id, next)).state, __unfinished: undefined });
+    } catch (error) {
+      const state = { ...known, ...remembered, __unfinished: true };
+      const found = await this.observe(lifecycle, context, id, state).catch(() => undefined);
+      const action = { created: "finish", adopted: "adopt", updated: "update", resumed: "update" }[origin];
+      throw new Unfinished(id, plain(found?.state ?? state), explain(error, action, lifecycle.label(args)));
+    }
+  }
+
+  private async reopen(lifecycle: Lifecycle, id: string, stored: Bag): Promise<AnyFound | undefined> {
+    const known = openState(lifecycle, stored);
+    requireOwnConsole(this.connections, known, known);
+    return this.observe(lifecycle, await this.context(lifecycle, known), id, known);
+  }
+
+  private async observe(lifecycle: Lifecycle, context: Context, id: string, known: Bag): Promise<AnyFound | undefined> {
+    const observation = await lifecycle.observe(context, id, known);
+    if (!observation) return undefined;
+    const { detail, ...values } = observation;
+    return { id, state: { ...known, ...values }, detail };
+  }
+
+  private async mustObserve(lifecycle: Lifecycle, context: Context, id: string, known: Bag): Promise<AnyFound> {
+    const found = await this.observe(lifecycle, context, id, known);
+    if (!found) throw new Refusal("It no longer exists on the console. Run pulumi up --refresh to make it again.");
+    return found;
+  }
+
+  private async context(lifecycle: Lifecycle, props: Bag): Promise<Context> {
+    const api = await this.connections.api(connectionOf(props));
+    return { api, run: this.run, say: (message) => this.print(`${lifecycle.label(props)}: ${message}`) };
+  }
+
+  private checkConnection(old: Bag | undefined, args: Bag): Failure[] {
+    try {
+      const url = consoleUrl(this.connections, args);
+      if (!old || old.connection === args.connection || url === this.knownUrl(old, url)) return [];
+      const reason = "A resource cannot move to another console. Declare a new resource there, under another name.";
+      return [{ property: "connection", reason }];
+    } catch (error) {
+      return [{ property: "connection", reason: messageOf(error) }];
+    }
+  }
+
+  /** A connection that was merely renamed is no longer configured. `update` still compares with the stored URL. */
+  private knownUrl(props: Bag, fallback: string): string {
+    try {
+      return consoleUrl(this.connections, props);
+    } catch {
+      return fallback;
+    }
+  }
+
+  /** Whether an update is due only to record something: a new address, or who chooses a computed argument. */
+  private isRecordStale(lifecycle: Lifecycle, state: Bag, args: Bag): boolean {
+    return (
+      state.connection !== args.connection ||
+      state.consoleUrl !== this.knownUrl(args, String(state.consoleUrl)) ||
+      !isDeepStrictEqual(state.__computed ?? [], undeclared(lifecycle, args))
+    );
+  }
+
+  private async attempt<T>(action: string, lifecycle: Lifecycle, props: Bag, work: () => Promise<T>): Promise<T> {
+    try {
+      return await work();
+    } catch (error) {
+      throw error instanceof Unfinished ? error : explain(error, action, lifecycle.label(props));
+    }
+  }
+}

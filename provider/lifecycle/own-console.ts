@@ -1,0 +1,29 @@
+import { normalizeUrl } from "../../sdk";
+import type { Connections } from "../connections";
+import { Refusal } from "../errors";
+import type { Bag } from "./lifecycle";
+
+export function connectionOf(props: Bag): string | undefined {
+  return typeof props.connection === "string" ? props.connection : undefined;
+}
+
+/** The address of a resource's connection, in the one spelling that state records. */
+export function consoleUrl(connections: Connections, props: Bag): string {
+  return normalizeUrl(connections.settings(connectionOf(props)).url);
+}
+
+/**
+ * Throws unless the connection in `props` leads to the console that `state` was made on. Elsewhere the object's
+ * absence would look like a deletion, and a restored copy of the console would have the same ids.
+ */
+export function requireOwnConsole(connections: Connections, state: Bag, props: Bag): void {
+  const name = connectionOf(props);
+  const { movedFrom } = connections.settings(name);
+  const url = consoleUrl(connections, props);
+  if (url === state.consoleUrl || (movedFrom && normalizeUrl(movedFrom) === state.consoleUrl)) return;
+  const key = name === undefined ? "gluster:movedFrom" : `--path gluster:connections.${name}.movedFrom`;
+  throw new Refusal(
+    `It lives on the console at ${state.consoleUrl}, but the settings name ${url}. Correct the URL. ` +
+      `If that same console has moved, run pulumi config set ${key} ${state.consoleUrl} and then pulumi up.`,
+  );
+}
