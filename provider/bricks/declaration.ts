@@ -1,0 +1,97 @@
+import { z } from "zod";
+import type { Failure } from "../errors";
+import type { Run } from "../lifecycle/run";
+import { UNKNOWN } from "../lifecycle/unknown";
+import { counted } from "../words";
+import { type Brick, describeShape, keyOf, normalPath, redundancyGroups, type Shape, setSize } from "./layout";
+
+const path = z
+  .string()
+  .refine((text) => text === UNKNOWN || text.startsWith("/"), "must be an absolute path, such as /bricks/data1")
+  .refine((text) => !text.split("/").includes(".."), 'must not contain ".."')
+  // The API joins host and path with a colon, and splits a name there when it migrates the brick.
+  .refine((text) => !/[:\p{Cc}]/u.test(text), "must not contain a colon or a control character")
+  .refine((text) => text === text.trim(), "must not end in white space")
+  .transform(normalPath)
+  .refine((text) => text !== "/", "must be a folder below the root, such as /bricks/data1");
+
+/** The arguments that `Volume` and `BrickSet` share. */
+export const brickArguments = {
+  bricks: z.array(z.strictObject({ hostId: z.string().min(1), path })),
+  rebalance: z.enum(["full", "fix-layout", "none"]).optional(),
+  allowSameHost: z.boolean().optional(),
+  force: z.boolean().optional(),
+  allowUnverifiedReplace: z.boolean().optional(),
+  checkFreeSpace: z.boolean().optional(),
+  taskTimeoutMinutes: z.number().positive().optional(),
+};
+
+export type BrickSettings = Omit<z.infer<z.ZodObject<typeof brickArguments>>, "bricks"> & {
+  allowReplicaDecrease?: boolean;
+};
+
+export function isKnown(brick: Brick): boolean {
+  return brick.hostId !== UNKNOWN && brick.path !== UNKNOWN;
+}
+
+/** All unknown values look equal. This gives each brick that has one an identity of its own. */
+export function distinguished(bricks: readonly Brick[]): Brick[] {
+  return bricks.map((brick, i) => ({
+    hostId: brick.hostId === UNKNOWN ? `unknown-${i}` : brick.hostId,
+    path: brick.path === UNKNOWN ? `/unknown-${i}` : brick.path,
+  }));
+}
+
+function overlap(bricks: readonly Brick[]): string | undefined {
+  const keys = bricks.map(keyOf);
+  const places = new Map(keys.map((key, i) => [key, i]));
+  for (const [i, key] of keys.entries()) {
+    if (places.get(key) !== i) return `bricks[${i}] and bricks[${places.get(key)}] are the same folder. Remove one.`;
+    for (let end = key.lastIndexOf("/"); end > 0; end = key.lastIndexOf("/", end - 1)) {
+      const parent = places.get(key.slice(0, end));
+      if (parent !== undefined) return `bricks[${i}] is nested inside bricks[${parent}]. Use folders side by side.`;
+    }
+  }
+  return undefined;
+}
+
+/** The first group that keeps two copies of the same data on one host. */
+export function sharedHost(shape: Shape, bricks: readonly Brick[]): Brick[] | undefined {
+  return redundancyGroups({ shape, bricks }).find(
+    (group) => new Set(group.map((brick) => brick.hostId.toLowerCase())).size < group.length,
+  );
+}
+
+function mistake(bricks: Brick[], shape: Shape | undefined, allowSameHost: boolean): string | undefined {
+  if (bricks.length === 0) return "No bricks are declared. Declare at least one set, or delete the resource.";
+  if (shape && bricks.length % setSize(shape) !== 0) {
+    return (
+      `${counted(bricks.length, "brick")} would leave part of a set: with ${describeShape(shape)}, ` +
+      `bricks come in sets of ${setSize(shape)}. Add or remove whole sets.`
+    );
+  }
+  const group = shape && !allowSameHost ? sharedHost(shape, bricks) : undefined;
+  return (
+    overlap(bricks) ??
+    (group &&
+      `The set that starts at bricks[${bricks.indexOf(group[0] as Brick)}] keeps two copies on one host, so one ` +
+        "failure would take both. Order the bricks so that each set spans hosts, or set allowSameHost: true.")
+  );
+}
+
+/** What is wrong with a list of bricks whatever the console holds. An unknown shape skips the checks that need it. */
+export function checkBricks(bricks: readonly Brick[], shape: Shape | undefined, allowSameHost: boolean): Failure[] {
+  const reason = mistake(distinguished(bricks), shape, allowSameHost);
+  return reason ? [{ property: "bricks", reason }] : [];
+}
+
+/** Two owners of one brick would each remove it from under the other. */
+export function claimBricks(run: Run, owner: string, bricks: readonly Brick[]): Failure[] {
+  for (const [i, brick] of bricks.entries()) {
+    const holder = isKnown(brick) ? run.claim(keyOf(brick), owner) : owner;
+    if (holder !== owner) {
+      return [{ property: "bricks", reason: `bricks[${i}] is also declared by ${holder}. Declare each brick once.` }];
+    }
+  }
+  return [];
+}

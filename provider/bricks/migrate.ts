@@ -1,0 +1,76 @@
+import { hasCode, type Task, waitFor } from "../../sdk";
+import { messageOf, Refusal } from "../errors";
+import { counted, quoted } from "../words";
+import { migrationMark } from "./history";
+import { bare, namesOf, type Shape } from "./layout";
+import { handleOf, type LiveBrick, type Site } from "./site";
+import { requireSpace } from "./space";
+import { abandonMigration, describeProgress, follow, total } from "./tasks";
+
+/** How often a finished task is asked again for counts that some host did not give. */
+const RECOUNTS = 5;
+
+function silentHosts(task: Task, bricks: readonly LiveBrick[]): LiveBrick[] {
+  return bricks.filter(
+    ({ hostId }) => !task.hosts?.some((host) => host.hostId === hostId && host.status === "finished"),
+  );
+}
+
+/** Why the bricks must stay, with the next step; or undefined if the task left nothing behind. */
+function objection(task: Task | undefined, bricks: readonly LiveBrick[]): [reason: string, next: string] | undefined {
+  if (task?.status !== "finished") {
+    const end = task ? `ended as ${task.status} (${describeProgress(task)})` : "is no longer on the console";
+    return [`the migration off ${namesOf(bricks)} ${end}`, "Run pulumi up again to repeat it."];
+  }
+  // Gluster calls a migration complete even when it found no room for the files.
+  const left = total(task, "failed") + total(task, "skipped");
+  if (left > 0) {
+    return [
+      `${counted(left, "file")} did not migrate off ${namesOf(bricks)} (${describeProgress(task)})`,
+      "Free space on the other bricks and run pulumi up again.",
+    ];
+  }
+  const silent = silentHosts(task, bricks);
+  if (silent.length === 0) return undefined;
+  return [
+    `the migration's final counts cannot be read for ${namesOf(silent)}`,
+    "Check that those hosts are up and run pulumi up again.",
+  ];
+}
+
+async function start(site: Site, shape: Shape, bricks: LiveBrick[]): Promise<string> {
+  if (site.settings.checkFreeSpace !== false) await requireSpace(site, shape, bricks);
+  site.note({ migrating: bare(bricks) });
+  const marked = site.api.with({ correlationId: migrationMark(site, bricks) });
+  return handleOf(marked, site.volume).bricks.migrate(bricks);
+}
+
+async function finalCounts(site: Site, task: Task | undefined, bricks: LiveBrick[]): Promise<Task | undefined> {
+  const isWhole = (read?: Task): boolean => read?.status !== "finished" || silentHosts(read, bricks).length === 0;
+  if (!task || isWhole(task)) return task;
+  let left = RECOUNTS;
+  return waitFor({ poll: () => site.api.jobs.task(task.jobId), done: (read) => isWhole(read) || --left === 0 });
+}
+
+/** Moves the files off whole sets and removes them. `running` is the job of an earlier run to join. */
+export async function migrateAndRemove(site: Site, shape: Shape, bricks: LiveBrick[], running?: string): Promise<void> {
+  site.say(`${running ? "joining the migration" : "migrating files"} off ${namesOf(bricks)}`);
+  const jobId = running ?? (await start(site, shape, bricks));
+  site.note({ migrating: bare(bricks) });
+  const task = await finalCounts(site, await follow(site, "The migration", jobId), bricks);
+
+  const [reason, next] = objection(task, bricks) ?? [];
+  if (reason) {
+    // Left open, the migration would lock the volume, and anyone's DELETE would commit it.
+    const trouble = await abandonMigration(site, bricks).then(
+      () => "",
+      (error: unknown) => (hasCode(error, "refused") ? "" : ` The migration is still open: ${messageOf(error)}`),
+    );
+    throw new Refusal(
+      `Cannot shrink volume ${quoted(site.volume.name)}: ${reason}, so no brick was removed. ${next}${trouble}`,
+    );
+  }
+  await site.handle.bricks.commitMigration(jobId, bricks);
+  site.note({ migrating: undefined });
+  site.say(`removed ${namesOf(bricks)}: ${describeProgress(task)}`);
+}

@@ -1,0 +1,42 @@
+import { Refusal } from "../errors";
+import { readBalance, rebalanceMark } from "./history";
+import { setsOf } from "./layout";
+import { handleOf, type Site, type Snapshot } from "./site";
+import { awaitTurn, describeProgress, follow, total } from "./tasks";
+
+/** Whether the console's events show sets added by this provider that no rebalance has followed. */
+export async function isRebalanceOutstanding(site: Site): Promise<boolean> {
+  const mode = site.settings.rebalance ?? "full";
+  if (mode === "none") return false;
+  const { hasGrown, isRebalanced } = await readBalance(site, mode);
+  return hasGrown && !isRebalanced;
+}
+
+async function rebalance(site: Site, mode: "full" | "fix-layout", justGrew: boolean): Promise<void> {
+  // A rebalance that an earlier run started is joined here, and its events then settle the debt.
+  await awaitTurn(site);
+  if (!justGrew && (await readBalance(site, mode)).isRebalanced) return;
+
+  site.say(`rebalancing (${mode})`);
+  const marked = site.api.with({ correlationId: rebalanceMark(mode) });
+  const jobId = await handleOf(marked, site.volume).rebalance({ fixLayout: mode === "fix-layout" });
+  const task = await follow(site, "The rebalance", jobId);
+  if (!task && (await readBalance(site, mode)).isRebalanced) return;
+  if (task?.status !== "finished") {
+    const end = task ? `ended as ${task.status} (${describeProgress(task)})` : "is no longer on the console";
+    throw new Refusal(`The rebalance ${end}. Every file is still in the volume. Run pulumi up again to repeat it.`);
+  }
+  const note = total(task, "failed") > 0 ? "; those that failed stay readable where they were" : "";
+  site.say(task.hosts ? `rebalanced: ${describeProgress(task)}${note}` : "rebalanced");
+}
+
+/** Runs the rebalance that the ledger says is owed. `justGrew` means that no earlier one can count for it. */
+export async function settleRebalance(site: Site, live: Snapshot, justGrew: boolean): Promise<void> {
+  const mode = site.settings.rebalance ?? "full";
+  // Gluster refuses to rebalance a single set, where every file is in its place anyway.
+  if (mode !== "none" && setsOf(live).length > 1) {
+    if (live.volume.status !== "up") return site.say("the rebalance will run once the volume is started");
+    await rebalance(site, mode, justGrew);
+  }
+  site.note({ rebalanceOwed: undefined });
+}
