@@ -1,0 +1,146 @@
+import * as pulumi from "@pulumi/pulumi";
+import { z } from "zod";
+import type { BrickOwnerArgs } from "../bricks/args";
+import { brickArguments, checkBricks, claimBricks } from "../bricks/declaration";
+import { among, type Brick, bare, keyOf, type Shape, sameSets, setSize, setsOf, shapeOf } from "../bricks/layout";
+import { compareBricks, owedWork } from "../bricks/ledger";
+import { reshape } from "../bricks/reshape";
+import { failuresOf, reviewEdit } from "../bricks/review";
+import { findSnapshot, type Ledger, openSite, type Snapshot } from "../bricks/site";
+import { type Failure, Refusal } from "../errors";
+import type { Lifecycle, Review } from "../lifecycle/lifecycle";
+import { GlusterResource } from "../pulumi/resource";
+import { quoted } from "../words";
+import { placeOf, Volume } from "./volume";
+
+/** What `getVolume` returns has these. */
+export interface VolumeReference extends Partial<Shape> {
+  id: string;
+  clusterId: string;
+  connection?: string;
+}
+
+export interface BrickSetArgs extends BrickOwnerArgs {
+  /** A `Volume`, or the result of `getVolume`. Required. Changing it replaces: the bricks are migrated off the old volume first. */
+  volume: Volume | pulumi.Input<VolumeReference>;
+}
+
+const schema = z.object({
+  name: z.string(),
+  volumeId: z.string().min(1),
+  clusterId: z.string().min(1),
+  /** As the program has it, so that preview can check the bricks of a volume that does not exist yet. */
+  setSize: z.number().optional(),
+  ...brickArguments,
+});
+
+type Args = z.infer<typeof schema>;
+
+interface Outputs extends Ledger {
+  status: string;
+  shape: Shape;
+}
+
+function label({ name = "" }: Partial<Args>): string {
+  return `brick set ${quoted(name)}`;
+}
+
+async function check(review: Review<Args>): Promise<Failure[]> {
+  const { draft, run, isGiven } = review;
+  const { bricks, volumeId, clusterId } = draft;
+  if (!bricks) return [];
+  const checkAs = (shape?: Shape): Failure[] =>
+    checkBricks(bricks, shape, draft.allowSameHost ?? isGiven("allowSameHost"));
+  const failures = [...checkAs(), ...claimBricks(run, label(draft), bricks)];
+  if (failures.length > 0) return failures;
+  const asDeclared = draft.setSize ? shapeOf({ replicaCount: draft.setSize }) : undefined;
+  const old = review.replacing.length > 0 ? undefined : review.old;
+  if (!volumeId || !clusterId || (old && sameSets(old.bricks, bricks, draft.setSize ?? 1))) return checkAs(asDeclared);
+
+  const context = await review.context();
+  const live = await findSnapshot(context.api, clusterId, volumeId);
+  // The volume's own update, in this same run, may be about to change the size of a set.
+  if (!live || (asDeclared && setSize(asDeclared) !== setSize(live.shape))) return checkAs(asDeclared);
+  const edit = {
+    live,
+    declared: { shape: live.shape, bricks },
+    owned: old?.bricks ?? [],
+    settings: draft,
+    isStarted: true,
+  };
+  const mistakes = checkAs(live.shape);
+  return mistakes.length > 0 ? mistakes : failuresOf(() => reviewEdit(context, edit));
+}
+
+export const brickSetLifecycle: Lifecycle<Args, Outputs, Snapshot> = {
+  kind: "BrickSet",
+  schema,
+  label,
+  replaces: ["volumeId"],
+  transient: ["setSize"],
+  compare: {
+    bricks: ({ bricks, shape = shapeOf({}) }, args) => compareBricks(bricks, { shape, bricks: args.bricks }, shape),
+  },
+  pending: owedWork,
+  check,
+
+  // The console has no such object. Bricks that are there already are taken back, as after a refused destroy.
+  find: async () => undefined,
+  create: async (_context, { volumeId, name }) => `${volumeId}/${name}`,
+
+  async observe({ api }, _id, known) {
+    const live = await findSnapshot(api, known.clusterId, known.volumeId);
+    if (!live) return undefined;
+    return {
+      detail: live,
+      bricks: bare(among(live.bricks, known.bricks)),
+      status: live.volume.status,
+      shape: live.shape,
+    };
+  },
+
+  async apply(context, { state, args, origin, detail: live, remember }) {
+    const [mistake] = checkBricks(args.bricks, live.shape, args.allowSameHost ?? false);
+    if (mistake) throw new Refusal(mistake.reason);
+    const site = openSite(context, live.volume, args, state, remember);
+    // A new resource has no ledger. If its bricks are there, a killed run may have added them.
+    const mayOweRebalance = origin === "resumed" || (origin === "created" && state.bricks.length > 0);
+    await reshape(site, { shape: live.shape, bricks: args.bricks }, mayOweRebalance);
+    return undefined;
+  },
+
+  async remove(context, { state, detail: live }) {
+    // A set that the program now gives to another resource, as when this one is renamed, stays where it is.
+    const isHandedOn = (brick: Brick): boolean =>
+      ![undefined, label(state)].includes(context.run.ownerOf(keyOf(brick)));
+    const handedOn = setsOf(live).filter((set) => set.some(isHandedOn));
+    const bricks = state.bricks.filter((brick) => !handedOn.some((set) => among(set, [brick]).length > 0));
+    const site = openSite(context, live.volume, state, { bricks, migrating: state.migrating }, () => {});
+    await reshape(site, { shape: live.shape, bricks: [] }, false);
+  },
+};
+
+/** Whole sets of a volume's bricks, as a resource of their own. Deleting it migrates their files to the other sets. */
+export class BrickSet extends GlusterResource {
+  /** The volume that the bricks are in. */
+  declare readonly volumeId: pulumi.Output<string>;
+  declare readonly clusterId: pulumi.Output<string>;
+  /** The declared bricks, in the volume's order. */
+  declare readonly bricks: pulumi.Output<Brick[]>;
+
+  constructor(name: string, args: BrickSetArgs, options?: pulumi.CustomResourceOptions) {
+    const { volume, ...rest } = args ?? {};
+    if (!volume)
+      throw new pulumi.RunError(`BrickSet ${quoted(name)} needs a volume: a Volume, or what getVolume returns.`);
+    const isResource = volume instanceof Volume;
+    const place = isResource ? { ...placeOf(volume), volumeId: volume.id } : placeOfReference(pulumi.output(volume));
+    // There is no point in migrating files between bricks of a volume that is deleted in the same run.
+    const defaults = isResource ? { deletedWith: volume } : {};
+    super(brickSetLifecycle, name, { ...place, ...rest }, [], { ...defaults, ...options });
+  }
+}
+
+function placeOfReference(volume: pulumi.Output<VolumeReference>): object {
+  const { id: volumeId, clusterId, connection } = volume;
+  return { volumeId, clusterId, connection, setSize: volume.apply((counts) => setSize(shapeOf(counts))) };
+}

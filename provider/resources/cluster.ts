@@ -1,0 +1,116 @@
+import type * as pulumi from "@pulumi/pulumi";
+import { z } from "zod";
+import type { Cluster as LiveCluster } from "../../sdk";
+import { type Failure, Refusal } from "../errors";
+import { patchOf } from "../lifecycle/compare";
+import type { Context, Lifecycle } from "../lifecycle/lifecycle";
+import { type CommonArgs, GlusterResource } from "../pulumi/resource";
+import { compareVersions } from "../version";
+import { quoted } from "../words";
+import { findDataCenter } from "./data-center";
+
+export interface ClusterArgs extends CommonArgs {
+  /** Up to 40 letters, digits, `.`, `_` and `-`. Default: the Pulumi name. Changing it updates. */
+  name?: pulumi.Input<string>;
+  /** Free text. Default: `""`. Changing it updates. */
+  description?: pulumi.Input<string>;
+  /** Free text. Default: `""`. Changing it updates. */
+  comment?: pulumi.Input<string>;
+  /** The compatibility version, such as `"3.4"`. Default: the data center's, and then left alone. Raising it updates; lowering it is refused. */
+  version?: pulumi.Input<string>;
+  /** The data center's name or id. Default: `Default`, and then left alone. Changing it is refused. */
+  dataCenter?: pulumi.Input<string>;
+}
+
+const schema = z.object({
+  name: z.string().regex(/^[\p{L}\p{N}._-]{1,40}$/u, 'a cluster name is 1 to 40 letters, digits, ".", "_" and "-"'),
+  description: z.string().max(4000).default(""),
+  comment: z.string().default(""),
+  version: z
+    .string()
+    .regex(/^\d+\.\d+$/, 'must be major.minor, such as "3.4"')
+    .optional(),
+  dataCenter: z.string().min(1).optional(),
+});
+
+type Args = z.infer<typeof schema>;
+
+/** The changes that no console makes. */
+async function impossible(
+  context: Context,
+  live: LiveCluster,
+  { version, dataCenter }: Partial<Args>,
+): Promise<Failure[]> {
+  if (version && compareVersions(version, live.version) < 0) {
+    const reason = `The cluster has version ${live.version}, which can only go up. Declare ${live.version} or later.`;
+    return [{ property: "version", reason }];
+  }
+  if (dataCenter && (await findDataCenter(context, dataCenter))?.id !== live.dataCenterId) {
+    const reason = "A cluster cannot move to another data center. Declare a new cluster there, or undo the change.";
+    return [{ property: "dataCenter", reason }];
+  }
+  return [];
+}
+
+async function requirePossible(context: Context, live: LiveCluster, args: Args): Promise<void> {
+  const [failure] = await impossible(context, live, args);
+  if (failure) throw new Refusal(failure.reason);
+}
+
+export const clusterLifecycle: Lifecycle<Args, { dataCenterId: string }, LiveCluster> = {
+  kind: "Cluster",
+  schema,
+  label: ({ name = "" }) => `cluster ${quoted(name)}`,
+  computed: ["version", "dataCenter"],
+
+  async check({ draft, old, context }) {
+    if (!old || !patchOf(old, draft, ["version", "dataCenter"])) return [];
+    const live = await (await context()).api.clusters.findByName(old.name);
+    return live ? impossible(await context(), live, draft) : [];
+  },
+
+  find: async ({ api }, { name }) => (await api.clusters.findByName(name))?.id,
+  adopt: (context, { detail }, args) => requirePossible(context, detail, args),
+
+  async create(context, { name, description, comment, version, dataCenter }) {
+    const center = dataCenter === undefined ? undefined : await findDataCenter(context, dataCenter);
+    if (dataCenter !== undefined && !center) {
+      throw new Refusal(`The console has no data center ${quoted(dataCenter)}. Correct dataCenter, or leave it out.`);
+    }
+    return (await context.api.clusters.create({ name, description, comment, version, dataCenterId: center?.id })).id;
+  },
+
+  async observe(context, id, known) {
+    const live = await context.api.clusters.find(id);
+    if (!live) return undefined;
+    const { name, description, comment, version, dataCenterId } = live;
+    const byId = !dataCenterId || known.dataCenter === dataCenterId;
+    const dataCenter = byId ? dataCenterId : (await findDataCenter(context, dataCenterId))?.name;
+    return { detail: live, name, description, comment, version, dataCenter, dataCenterId };
+  },
+
+  async apply(context, { id, state, args, detail: live }) {
+    await requirePossible(context, live, args);
+    const patch = patchOf(state, args, ["name", "description", "comment", "version"]);
+    if (!patch && live.glusterService) return false;
+    await context.api.clusters.update(id, { ...patch, glusterService: live.glusterService ? undefined : true });
+    return undefined;
+  },
+
+  remove: ({ api }, { id }) => api.clusters.remove(id),
+};
+
+/** A trusted storage pool. Adopting one that also runs virtual machines changes none of its virtualization settings. */
+export class Cluster extends GlusterResource {
+  declare readonly name: pulumi.Output<string>;
+  declare readonly description: pulumi.Output<string>;
+  declare readonly comment: pulumi.Output<string>;
+  declare readonly version: pulumi.Output<string>;
+  declare readonly dataCenter: pulumi.Output<string>;
+  /** The id of the cluster's data center. */
+  declare readonly dataCenterId: pulumi.Output<string>;
+
+  constructor(name: string, args: ClusterArgs = {}, options?: pulumi.CustomResourceOptions) {
+    super(clusterLifecycle, name, args, ["dataCenterId"], options);
+  }
+}

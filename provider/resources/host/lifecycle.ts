@@ -1,0 +1,111 @@
+import type { Host } from "../../../sdk";
+import { Refusal } from "../../errors";
+import { differAsSets, patchOf } from "../../lifecycle/compare";
+import type { Change, Context, Lifecycle } from "../../lifecycle/lifecycle";
+import { quoted } from "../../words";
+import { type Args, type Outputs, schema } from "./schema";
+import { activate, enterMaintenance, inTurn, reach, removeHost, requireNoBricks, settled, throughPeer } from "./states";
+import { applyTags, spelled } from "./tags";
+import { heldBricks } from "./volumes";
+
+function sameAddress(a: string, b: string): boolean {
+  return a.toLowerCase() === b.toLowerCase();
+}
+
+/** Brings a host that is new, or whose installation failed, as far as `up`. */
+async function install(context: Context, { id, args, origin, detail }: Change<Args, Outputs, Host>): Promise<Host> {
+  if (origin === "created") return reach(context, id, args, "up");
+  const host = detail.status === "up" ? detail : await settled(context, id, args);
+  if (host.status !== "install_failed") return host;
+  context.say("installing again");
+  if (host.sshPort !== args.sshPort) await context.api.hosts.update(id, { sshPort: args.sshPort });
+  await context.api.host(id).install({ rootPassword: args.rootPassword });
+  return reach(context, id, args, "up");
+}
+
+/** Makes the changes that the console takes only in maintenance, and leaves the host in the declared state. */
+async function service(context: Context, id: string, args: Args, mustBeUp: boolean): Promise<void> {
+  const { api } = context;
+  let host = await settled(context, id, args);
+  const moves = host.clusterId !== args.clusterId;
+  if (moves) await requireNoBricks(context, host);
+  if (moves || host.sshPort !== args.sshPort || args.maintenance)
+    host = await enterMaintenance(context, host, args, !moves);
+  if (host.sshPort !== args.sshPort) await api.hosts.update(id, { sshPort: args.sshPort });
+  if (moves)
+    await throughPeer(context, args.clusterId, args, () => api.hosts.update(id, { clusterId: args.clusterId }));
+  if (args.maintenance || host.status === "up") return;
+  if (host.status === "maintenance" || (mustBeUp && host.status === "non_operational"))
+    await activate(context, id, args);
+  else if (mustBeUp) await reach(context, id, args, "up");
+}
+
+async function apply(context: Context, change: Change<Args, Outputs, Host>): Promise<false | undefined> {
+  const { id, state, args, origin } = change;
+  const host = await install(context, change);
+  const patch = patchOf(state, args, ["name", "comment"]);
+  if (patch) await context.api.hosts.update(id, patch);
+  const wroteTags = await applyTags(context.api, id, state.tags, args.tags);
+
+  const isInPlace = host.clusterId === args.clusterId && host.sshPort === args.sshPort;
+  if (isInPlace && host.status === (args.maintenance ? "maintenance" : "up")) {
+    return patch || wroteTags || host !== change.detail ? undefined : false;
+  }
+  // Both turns are taken in one order, so that two hosts which trade places cannot block each other.
+  const clusters = [...new Set([host.clusterId, args.clusterId])].sort();
+  const work = (): Promise<void> => service(context, id, args, origin === "resumed");
+  await clusters.reduce((inner, cluster) => () => inTurn(context, cluster, inner), work)();
+  return undefined;
+}
+
+export const hostLifecycle: Lifecycle<Args, Outputs, Host> = {
+  kind: "Host",
+  schema,
+  label: ({ name = "" }) => `host ${quoted(name)}`,
+  replaces: ["address"],
+  transient: ["rootPassword"],
+  compare: {
+    address: ({ address: live }, { address: declared }) =>
+      sameAddress(live, declared) ? [] : [{ property: "address", declared, live }],
+    tags: (state, args) => differAsSets("tags", args.tags, state.tags),
+  },
+  pending: ({ status }) => (status === "install_failed" ? [{ property: "status", declared: "up", live: status }] : []),
+  apply,
+
+  async check({ draft, old, replacing, context }) {
+    const property = replacing[0] ?? (old && patchOf(old, draft, ["clusterId"]) ? "clusterId" : undefined);
+    if (!old || !property) return [];
+    const { api } = await context();
+    const host = await api.hosts.findByName(old.name);
+    const reason = host && (await heldBricks(api, host));
+    return reason ? [{ property, reason }] : [];
+  },
+
+  find: async ({ api }, { name }) => (await api.hosts.findByName(name))?.id,
+
+  async adopt(context, { detail: host }, args) {
+    if (!sameAddress(host.address, args.address)) {
+      throw new Refusal(`The host of that name has the address ${host.address}. Declare that, or choose another name.`);
+    }
+    if (host.clusterId !== args.clusterId) await requireNoBricks(context, host);
+  },
+
+  // In turn, because the console lets simultaneous hosts into an empty cluster without making them peers.
+  create: (context, args) =>
+    inTurn(context, args.clusterId, async () => {
+      const { name, address, clusterId, rootPassword, comment, sshPort } = args;
+      const spec = { name, address, clusterId, rootPassword, comment, sshPort };
+      return (await throughPeer(context, clusterId, args, () => context.api.hosts.create(spec))).id;
+    }),
+
+  async observe({ api }, id, known) {
+    const host = await api.hosts.find(id);
+    if (!host) return undefined;
+    const { name, clusterId, address, comment, sshPort, status } = host;
+    const maintenance = status === "maintenance" || status === "preparing_for_maintenance";
+    const tags = known.tags && spelled(await api.host(id).tags.list(), known.tags);
+    return { detail: host, name, clusterId, address, comment, sshPort, status, maintenance, tags };
+  },
+
+  remove: (context, { state, detail }) => removeHost(context, detail, state),
+};

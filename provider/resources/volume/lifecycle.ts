@@ -1,0 +1,138 @@
+import { hasCode } from "../../../sdk";
+import { among, bare, describeShape, sameSets, setSize, setsOf, shapeOf, without } from "../../bricks/layout";
+import { compareBricks, owedWork } from "../../bricks/ledger";
+import { reshape } from "../../bricks/reshape";
+import { findSnapshot, openSite, type Site, type Snapshot } from "../../bricks/site";
+import { isForced } from "../../bricks/steps";
+import { awaitTurn } from "../../bricks/tasks";
+import { Refusal } from "../../errors";
+import { differ, differAsSets } from "../../lifecycle/compare";
+import type { Change, Context, Difference, Lifecycle } from "../../lifecycle/lifecycle";
+import { quoted } from "../../words";
+import { check } from "./check";
+import { mountSource } from "./mount-source";
+import { applyOptions, compareOptions, observeOptions, SHARD_HAZARD, turnsShardingOff } from "./options";
+import { type Args, type Outputs, schema } from "./schema";
+
+function compareCount(count: keyof ReturnType<typeof shapeOf>): (state: Args, args: Args) => Difference[] {
+  return (state, args) => differ(count, shapeOf(args)[count], shapeOf(state)[count]);
+}
+
+/** Gluster cannot end a migration on a stopped volume, so none may be open when it stops. */
+async function stop(site: Site): Promise<void> {
+  await awaitTurn(site);
+  await site.handle.stop();
+}
+
+async function apply(context: Context, change: Change<Args, Outputs, Snapshot>): Promise<false | undefined> {
+  const { state, args, origin, detail: live, remember } = change;
+  const site = openSite(context, live.volume, args, state, remember);
+  const isNew = origin === "created" || origin === "adopted";
+  const declared = { shape: shapeOf(args), bricks: args.bricks };
+  const reshapes =
+    !isNew &&
+    (origin === "resumed" ||
+      owedWork({ ...state, status: "up" }).length > 0 ||
+      describeShape(live.shape) !== describeShape(declared.shape) ||
+      compareBricks(state.bricks, declared, live.shape).length > 0);
+
+  // Options come first, so that a volume never serves clients without its access rules.
+  const wroteOptions = await applyOptions(
+    site,
+    isNew ? { options: {} } : state,
+    args.options,
+    live.volume.options,
+    remember,
+  );
+  if (args.started && !state.started) await site.handle.start();
+  if (reshapes) await reshape(site, declared, origin === "resumed");
+  if (!args.started && state.started) await stop(site);
+  return wroteOptions || reshapes || args.started !== state.started ? undefined : false;
+}
+
+export const volumeLifecycle: Lifecycle<Args, Outputs, Snapshot> = {
+  kind: "Volume",
+  schema,
+  label: ({ name = "" }) => `volume ${quoted(name)}`,
+  replaces: ["name", "clusterId", "transports"],
+  isProtected: (state) => state.deletionProtection,
+  compare: {
+    bricks: (state, args) => compareBricks(state.bricks, { shape: shapeOf(args), bricks: args.bricks }, shapeOf(state)),
+    options: (state, args) => compareOptions(state.options, args.options),
+    transports: (state, args) => differAsSets("transports", args.transports ?? ["tcp"], state.transports ?? ["tcp"]),
+    arbiterCount: compareCount("arbiterCount"),
+    disperseCount: compareCount("disperseCount"),
+    redundancyCount: compareCount("redundancyCount"),
+    stripeCount: compareCount("stripeCount"),
+  },
+  pending: owedWork,
+  check,
+  apply,
+
+  find: async ({ api }, { clusterId, name }) => (await api.cluster(clusterId).volumes.findByName(name))?.id,
+
+  adopt(_context, { state, detail: live }, args) {
+    const shape = shapeOf(args);
+    // Sets that are not declared may be a BrickSet's, so they are no difference.
+    const declaredSets = setsOf(live).filter((set) => among(set, args.bricks).length > 0);
+    const isSame =
+      describeShape(live.shape) === describeShape(shape) &&
+      sameSets(declaredSets.flat(), args.bricks, setSize(shape)) &&
+      differAsSets("transports", args.transports ?? ["tcp"], state.transports ?? ["tcp"]).length === 0;
+    if (!isSame) {
+      const sets = setsOf(live).map((set) => `[${set.map(({ name }) => name).join(", ")}]`);
+      throw new Refusal(
+        `Cannot adopt volume ${quoted(args.name)}: its layout differs. It is ${describeShape(live.shape)} over ` +
+          `${live.volume.transports.join(" and ")}, with the sets ${sets.join(" ")}. Declare it as it is, and reshape it afterwards.`,
+      );
+    }
+    if (turnsShardingOff({}, args.options, live.volume.options)) throw new Refusal(SHARD_HAZARD);
+  },
+
+  async create({ api }, args) {
+    const { name, bricks, transports } = args;
+    const spec = { name, bricks, transports, ...shapeOf(args), force: isForced({ settings: args }) };
+    return (await api.cluster(args.clusterId).volumes.create(spec)).id;
+  },
+
+  async observe(context, id, known) {
+    const live = await findSnapshot(context.api, known.clusterId, id);
+    if (!live) return undefined;
+    const { volume, shape } = live;
+    const isPlainTcp = volume.transports.every((transport) => transport === "tcp");
+    return {
+      detail: live,
+      name: volume.name,
+      type: volume.type,
+      status: volume.status,
+      started: volume.status === "unknown" ? known.started : volume.status === "up",
+      replicaCount: shape.replicaCount,
+      // State is kept small: what is unused is left out.
+      arbiterCount: shape.arbiterCount || undefined,
+      disperseCount: shape.disperseCount || undefined,
+      redundancyCount: shape.redundancyCount || undefined,
+      stripeCount: shape.stripeCount || undefined,
+      transports: isPlainTcp ? undefined : volume.transports,
+      bricks: bare(among(live.bricks, known.bricks)),
+      otherBricks: bare(without(live.bricks, known.bricks)),
+      options: observeOptions(known, volume.options),
+      mountSource: await mountSource(context.api, live),
+    };
+  },
+
+  async remove(context, { state, detail: live }) {
+    if (state.deletionProtection) {
+      throw new Refusal(
+        "deletionProtection is on, so the volume and its bricks are untouched. " +
+          "To delete it, first run pulumi up with deletionProtection: false.",
+      );
+    }
+    const site = openSite(context, live.volume, state, state, () => {});
+    // Looking for tasks lists every job, so it is done only when one is known or turns out to be in the way.
+    if (state.migrating) await awaitTurn(site);
+    if (live.volume.status !== "down") {
+      await site.handle.stop().catch((error: unknown) => (hasCode(error, "busy") ? stop(site) : Promise.reject(error)));
+    }
+    await context.api.cluster(state.clusterId).volumes.remove(live.volume.id);
+  },
+};
