@@ -5,7 +5,7 @@ export interface Enrolment {
   address: string;
   /** 22 unless given. */
   sshPort?: number;
-  /** root unless given. */
+  /** root unless given, and real hosts take no other. */
   user?: string;
   /** Used for this one login. Absent: the host already trusts `Backend.publicKey()`. */
   password?: string;

@@ -13,6 +13,12 @@ export function brickName(brick: BrickRef): string {
   return `${brick.host}:${brick.path}`;
 }
 
+export function parseBrick(name: string): BrickRef {
+  const colon = name.indexOf(":/");
+  if (colon < 1) refuse(`A brick is named as host:/path, not ${JSON.stringify(name)}`);
+  return { host: name.slice(0, colon), path: name.slice(colon + 1) };
+}
+
 export function sameBrick(a: BrickRef, b: BrickRef): boolean {
   return a.host === b.host && a.path === b.path;
 }
@@ -66,33 +72,33 @@ export function normalizeNewBricks(bricks: BrickRef[]): BrickRef[] {
   if (bricks.length === 0) refuse("No bricks were given");
   const normal = bricks.map(normalizeBrick);
   normal.forEach((brick, index) => {
-    const overlaps = (other: BrickRef): boolean =>
-      other.host === brick.host &&
-      (`${other.path}/`.startsWith(`${brick.path}/`) || brick.path.startsWith(`${other.path}/`));
-    if (normal.slice(0, index).some(overlaps)) refuseOverlap(brick);
+    if (normal.slice(0, index).some((other) => overlap(other, brick))) refuseOverlap(brick);
   });
   return normal;
+}
+
+export function overlap(a: BrickRef, b: BrickRef): boolean {
+  return a.host === b.host && (`${a.path}/`.startsWith(`${b.path}/`) || b.path.startsWith(`${a.path}/`));
 }
 
 export function refuseOverlap(brick: BrickRef): never {
   refuse(`Brick: ${brickName(brick)} not available. Brick may be containing or be contained by an existing brick.`);
 }
 
-// The words of `volume create`, and those that other commands take in place of a volume's name.
 const KEYWORDS = new Set(
-  "volume type subvolumes option end-volume all volume_not_in_ring description force snap-max-hard-limit snap-max-soft-limit auto-delete activate-on-create help help-xml".split(
+  "volume type subvolumes option end-volume all volume_not_in_ring description force snap-max-hard-limit snap-max-soft-limit auto-delete activate-on-create".split(
     " ",
   ),
 );
 
 export function isVolumeName(name: string): boolean {
-  return /^\w[\w-]{0,127}$/.test(name) && !KEYWORDS.has(name);
+  return /^\w[\w-]{0,250}$/.test(name) && !KEYWORDS.has(name);
 }
 
 export function plannedVolume(spec: VolumeSpec): Shape {
   if (!isVolumeName(spec.name)) {
     refuse(
-      `${JSON.stringify(spec.name)} cannot be the name of a volume. Use up to 128 letters, digits, "-" and "_", and none of Gluster's keywords.`,
+      `${JSON.stringify(spec.name)} cannot be the name of a volume. Use up to 251 letters, digits, "-" and "_", and none of Gluster's keywords.`,
     );
   }
   const inUse = (count = 0): number => (count > 1 ? count : 0);

@@ -1,6 +1,6 @@
 import type { HookKey } from "../host";
-import { includesBrick, normalizeBrick, sameBrick } from "../layout";
-import type { BrickRef, Growth, Pool, VolumeSpec } from "../pool";
+import { includesBrick, parseBrick, sameBrick } from "../layout";
+import type { Growth, Pool, VolumeSpec } from "../pool";
 import { Disks, fileName, placeOf } from "./disks";
 import { scheduleHeal } from "./heals";
 import { machineAt, otherHooks, reboot, storedHook } from "./host";
@@ -236,12 +236,6 @@ export class Simulation {
     const bricks = volume.bricks.map((brick) => (sameBrick(brick, ref) ? { ...brick, stopped } : brick));
     this.world.saveVolume(volume, { bricks });
   }
-}
-
-function parseBrick(name: string): BrickRef {
-  const colon = name.indexOf(":/");
-  if (colon < 1) throw new Error(`A brick is named as address:/path, not ${name}`);
-  return normalizeBrick({ host: name.slice(0, colon), path: name.slice(colon + 1) });
 }
 
 function parseHook(name: string): HookKey {

@@ -1,4 +1,5 @@
 import { refuse, type Shape } from "../layout";
+import { checkOption } from "../option-text";
 import { OPTION_GROUPS, OPTION_NAMES } from "./option-names";
 
 type Option = [name: string, value: string];
@@ -30,10 +31,10 @@ export function defaultOptions(volume: Shape): Option[] {
 }
 
 export function withOptions(present: Option[], given: Option[]): Option[] {
+  for (const option of given) checkOption(...option);
   const options = new Map(present);
   for (const [name, value] of given.flatMap(expandGroup)) {
     const full = name.startsWith("user.") ? name : fullName(name);
-    if (value === "") refuse(`Option ${name} needs a value`);
     const rule = name.startsWith("user.") ? undefined : VALUES.find(([names]) => names.test(full));
     if (rule && !rule[1].test(value)) refuse(`option ${full} ${value}: '${value}' is not valid, expected ${rule[2]}`);
     options.set(full, value);
@@ -42,7 +43,7 @@ export function withOptions(present: Option[], given: Option[]): Option[] {
 }
 
 export function withoutOption(present: Option[], name: string | undefined): Option[] {
-  const full = name === undefined || name === "all" ? undefined : fullName(name);
+  const full = name === undefined ? undefined : fullName(name);
   const options = new Map(full === undefined ? [] : present.filter(([other]) => other !== full));
   for (const [key, value] of PERMANENT) if (!options.has(key)) options.set(key, value);
   return [...options];

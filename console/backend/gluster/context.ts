@@ -1,0 +1,14 @@
+import type { Filling } from "./filling";
+import type { Folders } from "./folders";
+import type { Registry } from "./registry";
+import type { Servers } from "./servers";
+import type { Ssh } from "./ssh";
+
+/** What lasts from one call to the next, shared by every pool and host of a back end. */
+export interface Context {
+  registry: Registry;
+  ssh: Ssh;
+  servers: Servers;
+  folders: Folders;
+  filling: Filling;
+}
