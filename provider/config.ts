@@ -38,7 +38,7 @@ const fields = z.strictObject({
 type Field = keyof z.infer<typeof fields>;
 
 /** `GLUSTER_CA_FILE` for the default connection, and `GLUSTER_DR_CA_FILE` for the one named `dr`. */
-function variableName(field: string, connection: string | undefined): string {
+export function variableName(field: string, connection: string | undefined): string {
   const words = [connection?.replace(/[^A-Za-z0-9]/g, "_"), field.replace(/[A-Z]/g, "_$&")];
   return ["GLUSTER", ...words.filter(Boolean)].join("_").toUpperCase();
 }

@@ -1,7 +1,7 @@
 import { Refusal } from "./errors";
 import type { Lifecycle } from "./lifecycle/lifecycle";
-import { brickSetLifecycle } from "./resources/brick-set";
-import { clusterLifecycle } from "./resources/cluster";
+import { brickSetLifecycle } from "./resources/brick-set/lifecycle";
+import { clusterLifecycle } from "./resources/cluster/lifecycle";
 import { hostLifecycle } from "./resources/host/lifecycle";
 import { volumeLifecycle } from "./resources/volume/lifecycle";
 

@@ -13,7 +13,7 @@ export async function withProvider(server, work, { config = {}, beforeWrite = un
   };
   const connections = new Connections((key) => settings[key], {}, { retry: { attempts: 4, baseMs: 1 }, beforeWrite });
   try {
-    return await work(dynamicProvider(new Driver(connections, (line) => lines.push(line))));
+    return await work(dynamicProvider(new Driver(connections, (line) => lines.push(line))), connections);
   } finally {
     await connections.close();
   }

@@ -1,26 +1,11 @@
-import type * as pulumi from "@pulumi/pulumi";
 import { z } from "zod";
-import type { Cluster as LiveCluster } from "../../sdk";
-import { type Failure, Refusal } from "../errors";
-import { patchOf } from "../lifecycle/compare";
-import type { Context, Lifecycle } from "../lifecycle/lifecycle";
-import { type CommonArgs, GlusterResource } from "../pulumi/resource";
-import { compareVersions } from "../version";
-import { quoted } from "../words";
-import { findDataCenter } from "./data-center";
-
-export interface ClusterArgs extends CommonArgs {
-  /** Up to 40 letters, digits, `.`, `_` and `-`. Default: the Pulumi name. Changing it updates. */
-  name?: pulumi.Input<string>;
-  /** Free text. Default: `""`. Changing it updates. */
-  description?: pulumi.Input<string>;
-  /** Free text. Default: `""`. Changing it updates. */
-  comment?: pulumi.Input<string>;
-  /** The compatibility version, such as `"3.4"`. Default: the data center's, and then left alone. Raising it updates; lowering it is refused. */
-  version?: pulumi.Input<string>;
-  /** The data center's name or id. Default: `Default`, and then left alone. Changing it is refused. */
-  dataCenter?: pulumi.Input<string>;
-}
+import type { Cluster as LiveCluster } from "../../../sdk";
+import { type Failure, Refusal } from "../../errors";
+import { patchOf } from "../../lifecycle/compare";
+import type { Context, Lifecycle } from "../../lifecycle/lifecycle";
+import { compareVersions } from "../../version";
+import { quoted } from "../../words";
+import { findDataCenter } from "../data-center";
 
 const schema = z.object({
   name: z.string().regex(/^[\p{L}\p{N}._-]{1,40}$/u, 'a cluster name is 1 to 40 letters, digits, ".", "_" and "-"'),
@@ -99,18 +84,3 @@ export const clusterLifecycle: Lifecycle<Args, { dataCenterId: string }, LiveClu
 
   remove: ({ api }, { id }) => api.clusters.remove(id),
 };
-
-/** A trusted storage pool. Adopting one that also runs virtual machines changes none of its virtualization settings. */
-export class Cluster extends GlusterResource {
-  declare readonly name: pulumi.Output<string>;
-  declare readonly description: pulumi.Output<string>;
-  declare readonly comment: pulumi.Output<string>;
-  declare readonly version: pulumi.Output<string>;
-  declare readonly dataCenter: pulumi.Output<string>;
-  /** The id of the cluster's data center. */
-  declare readonly dataCenterId: pulumi.Output<string>;
-
-  constructor(name: string, args: ClusterArgs = {}, options?: pulumi.CustomResourceOptions) {
-    super(clusterLifecycle, name, args, ["dataCenterId"], options);
-  }
-}
