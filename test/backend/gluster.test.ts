@@ -1,0 +1,42 @@
+import { posix } from "node:path";
+import { afterAll, beforeAll } from "vitest";
+import { createGlusterBackend } from "../../console/backend/gluster";
+import { type GlusterPool, startGlusterPool } from "../../tools/gluster-pool";
+import { needs } from "../support/needs";
+import { backendContract, type Rig } from "./contract";
+import { intactFiles, killBrick, memoryStorage, smallDisk, writeFiles } from "./support";
+
+needs("containers", "fuse").describe("real GlusterFS", () => {
+  const backend = createGlusterBackend({ storage: memoryStorage() });
+  let pool: GlusterPool;
+  let rig: Rig;
+
+  beforeAll(async () => {
+    pool = await startGlusterPool();
+    const client = pool.nodes[0]!;
+    const hosts = pool.nodes.map(({ address }) => address);
+    const node = (address: string) => pool.nodes[hosts.indexOf(address)]!;
+    await Promise.all(hosts.map((address) => backend.enrol({ address, password: pool.rootPassword })));
+    for (const address of hosts) await backend.pool(hosts.slice(0, 1)).probe(address);
+    rig = {
+      backend,
+      hosts,
+      writeFiles: (...args) => writeFiles(client, ...args),
+      intactFiles: (volume) => intactFiles(client, volume),
+      limit: ({ host, path }, bytes) => smallDisk(node(host), posix.dirname(path), bytes),
+      killBrick: ({ host, path }) => killBrick(node(host), path),
+      async holdHeals(volume, held) {
+        await client.gluster("volume", "set", volume, "cluster.self-heal-daemon", held ? "off" : "on");
+      },
+      stopHost: (address) => node(address).stop(),
+      startHost: (address) => node(address).start(),
+    };
+  });
+
+  afterAll(async () => {
+    await backend.close();
+    await pool?.close();
+  });
+
+  backendContract(() => rig);
+});

@@ -1,0 +1,27 @@
+import { beforeAll } from "vitest";
+import { createSimulation } from "../../console/backend";
+import { brickName } from "../../console/backend/layout";
+import { backendContract, type Rig } from "./contract";
+import { memoryStorage } from "./support";
+
+const { backend, controls } = createSimulation({ storage: memoryStorage(), paceMs: 0 });
+const hosts = ["192.0.2.1", "192.0.2.2", "192.0.2.3"];
+
+beforeAll(async () => {
+  for (const address of hosts) await backend.enrol({ address, password: "any" });
+  for (const address of hosts) await backend.pool(hosts.slice(0, 1)).probe(address);
+});
+
+const rig: Rig = {
+  backend,
+  hosts,
+  writeFiles: async (volume, count, bytes = 4096) => controls.putFiles(volume, { count, bytes }),
+  intactFiles: async (volume) => controls.countFiles(volume),
+  limit: async (brick, bytes) => controls.setCapacity(brickName(brick), bytes),
+  killBrick: async (brick) => controls.stopBrick(brickName(brick)),
+  holdHeals: async (_, held) => (held ? controls.holdHeals() : controls.releaseHeals()),
+  stopHost: async (address) => controls.failHost(address),
+  startHost: async (address) => controls.recoverHost(address),
+};
+
+backendContract(() => rig);
