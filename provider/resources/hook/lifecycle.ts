@@ -1,0 +1,122 @@
+import { z } from "zod";
+import type { HookConflict, Hook as LiveHook } from "../../../sdk";
+import { Refusal } from "../../errors";
+import type { Change, Context, Lifecycle } from "../../lifecycle/lifecycle";
+import { watch } from "../../lifecycle/watch";
+import { nearest } from "../../suggest";
+import { quoted } from "../../words";
+import { findListed } from "../listed";
+
+const schema = z.object({
+  name: z.string().min(1),
+  clusterId: z.string().min(1),
+  enabled: z.boolean().default(true),
+  addMissing: z.boolean().default(true),
+  contentFrom: z.string().min(1).optional(),
+  eraseOnDelete: z.boolean().default(false),
+  timeoutMinutes: z.number().positive().optional(),
+});
+
+type Args = z.infer<typeof schema>;
+
+interface Outputs {
+  conflicts: HookConflict[];
+  checksum: string;
+  wasEnabled: boolean;
+}
+
+const UNRESOLVED = {
+  missing: "Some hosts lack the script: set addMissing: true, or put it there.",
+  content: 'The hosts\' scripts differ: set contentFrom to "console" or to the host with the right one.',
+  status: "It could not be set on every host: bring all hosts up.",
+};
+
+function keyOf({ clusterId, name }: Partial<Args>): string {
+  return `hook ${name} of ${clusterId}`;
+}
+
+/** The API cannot create a hook. It lists those that it has seen on the hosts, and none before it first looks. */
+async function locate(context: Context, { name, clusterId, timeoutMinutes = 10 }: Args): Promise<string> {
+  const { hooks } = context.api.cluster(clusterId);
+  const isIt = (hook: LiveHook): boolean => hook.name === name;
+  const listed = await findListed(context, `hooks of ${clusterId}`, hooks, isIt);
+  if (listed) return listed.id;
+  const all = await watch(context, {
+    subject: "The wait for the cluster's hooks",
+    limit: { setting: "timeoutMinutes", minutes: timeoutMinutes },
+    poll: () => hooks.list(),
+    done: (found) => found.length > 0,
+    progress: () => "none is listed before a host is up and the console has synced hooks",
+  });
+  const hook = all.find(isIt);
+  if (hook) return hook.id;
+  const names = all.map((each) => each.name);
+  throw new Refusal(
+    `The cluster has no such hook (nearest: ${nearest(name, names).join(", ")}). The API cannot create one: ` +
+      "correct the name, or put the script on a host and wait for the console to sync hooks.",
+  );
+}
+
+/** The id of the host whose script wins, or undefined for the console's copy. */
+async function sourceOf({ api }: Context, { clusterId, contentFrom = "" }: Args): Promise<string | undefined> {
+  if (contentFrom === "console") return undefined;
+  const hosts = await api.cluster(clusterId).hosts();
+  const host = hosts.find(({ id, name }) => id === contentFrom || name === contentFrom);
+  if (host) return host.id;
+  const names = hosts.map(({ name }) => name).join(", ");
+  throw new Refusal(`The cluster has no host ${quoted(contentFrom)}. Set contentFrom to "console" or one of ${names}.`);
+}
+
+async function apply(context: Context, change: Change<Args, Outputs, LiveHook>): Promise<false | undefined> {
+  const { id, state, args, remember } = change;
+  const { hooks } = context.api.cluster(args.clusterId);
+  remember({ wasEnabled: state.wasEnabled });
+  let hook = change.detail;
+  const after = async (write: Promise<void>): Promise<LiveHook> => write.then(() => hooks.get(id));
+  // In this order, because a host can only be given content or a status for a script that it has.
+  if (hook.conflicts.includes("missing") && args.addMissing) hook = await after(hooks.resolve(id, { type: "add" }));
+  if (hook.conflicts.includes("content") && args.contentFrom) {
+    hook = await after(hooks.resolve(id, { type: "copy", hostId: await sourceOf(context, args) }));
+  }
+  if (hook.conflicts.includes("status") || hook.status !== (args.enabled ? "enabled" : "disabled")) {
+    hook = await after(args.enabled ? hooks.enable(id) : hooks.disable(id));
+  }
+  if (hook.conflicts.length > 0) {
+    throw new Refusal(`${hook.conflicts.map((conflict) => UNRESOLVED[conflict]).join(" ")} Then run pulumi up again.`);
+  }
+  return hook === change.detail ? false : undefined;
+}
+
+export const hookLifecycle: Lifecycle<Args, Outputs, LiveHook> = {
+  kind: "Hook",
+  schema,
+  label: ({ name = "" }) => `hook ${quoted(name)}`,
+  replaces: ["name", "clusterId"],
+  pending: ({ conflicts = [] }) => (conflicts.length ? [{ property: "conflicts", declared: [], live: conflicts }] : []),
+  apply,
+
+  check({ draft, run }) {
+    run.claim(keyOf(draft), "the program");
+    return [];
+  },
+
+  // A hook always exists already, so taking it is no adoption.
+  find: async () => undefined,
+  create: locate,
+
+  async observe({ api }, id, known) {
+    const hook = await api.cluster(known.clusterId).hooks.find(id);
+    if (!hook) return undefined;
+    const { conflicts, checksum, status } = hook;
+    const enabled = status === "missing" ? known.enabled : status === "enabled";
+    return { detail: hook, enabled, conflicts, checksum, wasEnabled: known.wasEnabled ?? enabled };
+  },
+
+  async remove({ api, run, say }, { id, state }) {
+    // As when the resource is renamed: its successor was made first, and must not be undone.
+    if (run.ownerOf(keyOf(state))) return say("the program still declares it, so it stays as it is");
+    const { hooks } = api.cluster(state.clusterId);
+    if (state.eraseOnDelete) await hooks.remove(id);
+    else if (state.enabled !== state.wasEnabled) await (state.wasEnabled ? hooks.enable(id) : hooks.disable(id));
+  },
+};
