@@ -26,12 +26,22 @@ export interface HostNetworkSpec {
   networkId: string;
   nic: string;
   /** Makes `nic` a bond of these NICs. Without it, `nic` must exist and stays as it is. */
-  bond?: { slaves: readonly string[]; options?: Record<string, string> };
+  bond?: {
+    slaves: readonly string[];
+    options?: Record<string, string>;
+    /** Options that the bond must no longer have. Others that are not in `options` are no reason to write. */
+    without?: readonly string[];
+  };
   /** Default: `static` with an address, else `none`. */
   bootProtocol?: BootProtocol;
   address?: string;
   netmask?: string;
   gateway?: string;
+}
+
+/** A spec with its defaults filled in. */
+export interface WantedNetwork extends HostNetwork {
+  bond: (Bond & { without: readonly string[] }) | undefined;
 }
 
 export interface HostLayout {
@@ -43,7 +53,7 @@ export interface HostLayout {
 /** What each API version does in its own way. */
 export interface HostNetworkAccess {
   layout(): Promise<HostLayout>;
-  set(wanted: HostNetwork, layout: HostLayout): Promise<void>;
+  set(wanted: WantedNetwork, layout: HostLayout): Promise<void>;
   remove(networkId: string, layout: HostLayout): Promise<void>;
 }
 
@@ -95,7 +105,7 @@ export class HostNetworks {
   }
 }
 
-function complete(spec: HostNetworkSpec): HostNetwork {
+function complete(spec: HostNetworkSpec): WantedNetwork {
   const { bond, address = "", netmask = "", gateway = "", bootProtocol = address ? "static" : "none" } = spec;
   if (bootProtocol === "static" ? !address || !netmask : address || netmask || gateway) {
     throw new InvalidArgumentError('A host network has an address and netmask if, and only if, it is "static".');
@@ -103,7 +113,7 @@ function complete(spec: HostNetworkSpec): HostNetwork {
   return {
     networkId: required(spec.networkId, "network id"),
     nic: required(spec.nic, "NIC name"),
-    bond: bond && { slaves: bond.slaves.toSorted(), options: bond.options ?? {} },
+    bond: bond && { slaves: bond.slaves.toSorted(), options: bond.options ?? {}, without: bond.without ?? [] },
     ...{ bootProtocol, address, netmask, gateway },
   };
 }
@@ -131,11 +141,13 @@ export function isLastOnBond({ networks }: HostLayout, network: HostNetwork): bo
 }
 
 /** Options that were not asked for do not count: the console adds its own, such as `miimon`. */
-export function bondMatches(live: Bond | undefined, wanted: Bond | undefined): boolean {
-  return !wanted || (!!live && holds(live, { slaves: wanted.slaves }) && holds(live.options, wanted.options));
+export function bondMatches(live: Bond | undefined, wanted: WantedNetwork["bond"]): boolean {
+  if (!wanted || !live) return !wanted;
+  const unwanted = wanted.without.some((name) => Object.hasOwn(live.options, name));
+  return !unwanted && holds(live, { slaves: wanted.slaves }) && holds(live.options, wanted.options);
 }
 
-export function isSet(layout: HostLayout, wanted: HostNetwork): boolean {
+export function isSet(layout: HostLayout, wanted: WantedNetwork): boolean {
   const live = carried(layout, wanted.networkId);
   const { nic, bootProtocol, address, netmask, gateway } = wanted;
   const addressing = bootProtocol === "static" ? { address, netmask, gateway } : {};

@@ -11,6 +11,7 @@ import {
   isLastOnBond,
   isSet,
   nicNamed,
+  type WantedNetwork,
 } from "../collections/host-networks";
 import { Hosts } from "../collections/hosts";
 import { Nics } from "../collections/nics";
@@ -48,7 +49,7 @@ export class V3HostNetworks implements HostNetworkAccess {
     return new Map((await new ClusterNetworks(this.client, clusterId).list()).map(({ name, id }) => [name, id]));
   }
 
-  async set(wanted: HostNetwork, initial: HostLayout): Promise<void> {
+  async set(wanted: WantedNetwork, initial: HostLayout): Promise<void> {
     const { networkId, nic } = wanted;
     const doing = `put network ${networkId} on ${nic} of host ${this.hostId}`;
     let layout = initial;

@@ -7,6 +7,7 @@ import {
   type HostNetworkAccess,
   isLastOnBond,
   isSet,
+  type WantedNetwork,
 } from "../collections/host-networks";
 import { Nics, readAddressing } from "../collections/nics";
 import type { Client } from "../http/client";
@@ -53,7 +54,7 @@ export class V4HostNetworks implements HostNetworkAccess {
     return { nics, networks };
   }
 
-  set(wanted: HostNetwork, layout: HostLayout): Promise<void> {
+  set(wanted: WantedNetwork, layout: HostLayout): Promise<void> {
     const { networkId, nic, bond, bootProtocol, address, netmask, gateway } = wanted;
     const current = carried(layout, networkId);
     const ip =
