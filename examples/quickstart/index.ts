@@ -19,4 +19,4 @@ const data = new gluster.Volume("data", {
   deletionProtection: false,
 });
 
-export const mountSource = pulumi.interpolate`s1.example.com:/${data.name}`;
+export const mountSource = data.mountSource;
