@@ -1,0 +1,3 @@
+name: everything
+description: Every resource of pulumi-gluster in one stack
+runtime: nodejs
