@@ -10,8 +10,9 @@ const path = z
   .refine((text) => text === UNKNOWN || text.startsWith("/"), "must be an absolute path, such as /bricks/data1")
   .refine((text) => !text.split("/").includes(".."), 'must not contain ".."')
   // The API joins host and path with a colon, and splits a name there when it migrates the brick.
-  .refine((text) => !/[:\p{Cc}]/u.test(text), "must not contain a colon or a control character")
-  .refine((text) => text === text.trim(), "must not end in white space")
+  .refine((text) => !text.includes(":"), "must not contain a colon")
+  // Gluster cuts a path at its first space, and makes a brick of what comes before.
+  .refine((text) => !/[\s\p{Cc}]/u.test(text), "must not contain white space or a control character")
   .transform(normalPath)
   .refine((text) => text !== "/", "must be a folder below the root, such as /bricks/data1");
 

@@ -6,6 +6,7 @@ import { compareArgument, differences } from "./compare";
 import { explain } from "./explain";
 import type { Bag, Change, Context, Difference, Found, Lifecycle } from "./lifecycle";
 import { connectionOf, consoleUrl, requireOwnConsole } from "./own-console";
+import { Owners } from "./owners";
 import { Run } from "./run";
 import { declaredState, inputsOf, openState, plain, undeclared } from "./stored";
 import { hasUnknown, UNKNOWN } from "./unknown";
@@ -38,6 +39,7 @@ type AnyFound = Found<Bag, Bag, unknown>;
 /** Runs lifecycles for one command of an engine. It knows nothing of Pulumi's protocol. */
 export class Driver {
   private readonly run = new Run();
+  private readonly owners = new Owners();
 
   constructor(
     private readonly connections: Connections,
@@ -60,6 +62,7 @@ export class Driver {
       const replacing = (lifecycle.replaces ?? []).filter(
         (key) => old && !hasUnknown(values[key]) && compareArgument(lifecycle, key, old, values).length > 0,
       );
+      this.owners.declare(lifecycle, values, replacing.length > 0);
       const context = (): Promise<Context> =>
         this.context(lifecycle, values.connection === UNKNOWN ? { ...draft, connection: old?.connection } : draft);
       const isGiven = (key: string): boolean => (given[key] ?? undefined) !== undefined;
@@ -87,6 +90,7 @@ export class Driver {
       const existing = await lifecycle.find(context, args);
       if (existing === undefined) {
         const id = await lifecycle.create(context, args);
+        this.owners.take(lifecycle, args, id);
         return { id, state: await this.converge(lifecycle, context, { id, known, args, origin: "created" }) };
       }
       if (!args.adopt) {
@@ -97,6 +101,7 @@ export class Driver {
       }
       const found = await this.mustObserve(lifecycle, context, existing, known);
       await lifecycle.adopt?.(context, found, args);
+      this.owners.take(lifecycle, args, existing);
       const state = await this.converge(lifecycle, context, { id: existing, known, args, origin: "adopted" }, found);
       return { id: existing, state };
     });
@@ -132,7 +137,11 @@ export class Driver {
   delete(lifecycle: Lifecycle, id: string, stored: Bag): Promise<void> {
     return this.attempt("delete", lifecycle, stored, async () => {
       const found = await this.reopen(lifecycle, id, stored);
-      if (found) await lifecycle.remove(await this.context(lifecycle, stored), found);
+      if (!found) return;
+      const context = await this.context(lifecycle, stored);
+      if (await this.owners.isAdopted(lifecycle, context, id, found.state))
+        context.say("kept: another resource adopts it");
+      else await lifecycle.remove(context, found);
     });
   }
 

@@ -5,7 +5,7 @@ import { patchOf } from "../../lifecycle/compare";
 import type { Context, Lifecycle } from "../../lifecycle/lifecycle";
 import { compareVersions } from "../../version";
 import { quoted } from "../../words";
-import { findDataCenter } from "../data-center";
+import { dataCenterIdOf, findDataCenter } from "../data-center";
 
 const schema = z.object({
   name: z.string().regex(/^[\p{L}\p{N}._-]{1,40}$/u, 'a cluster name is 1 to 40 letters, digits, ".", "_" and "-"'),
@@ -58,11 +58,8 @@ export const clusterLifecycle: Lifecycle<Args, { dataCenterId: string }, LiveClu
   adopt: (context, { detail }, args) => requirePossible(context, detail, args),
 
   async create(context, { name, description, comment, version, dataCenter }) {
-    const center = dataCenter === undefined ? undefined : await findDataCenter(context, dataCenter);
-    if (dataCenter !== undefined && !center) {
-      throw new Refusal(`The console has no data center ${quoted(dataCenter)}. Correct dataCenter, or leave it out.`);
-    }
-    return (await context.api.clusters.create({ name, description, comment, version, dataCenterId: center?.id })).id;
+    const dataCenterId = await dataCenterIdOf(context, dataCenter);
+    return (await context.api.clusters.create({ name, description, comment, version, dataCenterId })).id;
   },
 
   async observe(context, id, known) {
