@@ -49,7 +49,7 @@ export async function startGlusterPool({ size = 3, fuse = true } = {}): Promise<
   // The reaper is an image that a closed network cannot pull.
   process.env.TESTCONTAINERS_RYUK_DISABLED ??= "true";
   const { gluster: image } = await provideBaseImages();
-  const rootPassword = randomBytes(12).toString("base64url");
+  const rootPassword = randomBytes(12).toString("hex");
   const prefix = `gluster-${randomBytes(3).toString("hex")}`;
   const network = await new Network().start();
   const containers: StartedTestContainer[] = [];

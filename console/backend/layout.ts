@@ -61,9 +61,9 @@ export function refuse(message: string): never {
 /** The brick as Gluster will list it. */
 export function normalizeBrick({ host, path }: BrickRef): BrickRef {
   const folder = posix.normalize(path).replace(/\/$/, "");
-  // Gluster splits a brick at its last colon, and keeps paths in files of one entry a line.
-  if (!folder.startsWith("/") || path.split("/").includes("..") || /[:\p{Cc}]/u.test(path)) {
-    refuse(`Brick folder ${JSON.stringify(path)} must be an absolute path below /, without ":" or ".."`);
+  // Gluster splits a brick at its last colon and a list of bricks at spaces, and would go on with another folder.
+  if (!folder.startsWith("/") || path.split("/").includes("..") || /[: \p{Cc}]/u.test(path)) {
+    refuse(`Brick folder ${JSON.stringify(path)} must be an absolute path below /, without spaces, ":" or ".."`);
   }
   return { host, path: folder };
 }

@@ -60,16 +60,15 @@ export function checkSurvivors(volume: Volume, leaving: BrickRef[], heals: Heal[
     const gone = set.find((brick) => includesBrick(leaving, brick));
     if (!gone) continue;
     const kept = set.filter((brick) => brick !== gone);
-    const down = kept.find((brick) => brick.status !== "up" || pendingOn(brick) === undefined);
-    if (down) unsafe(`Brick ${brickName(down)} is not up, so ${brickName(gone)} must stay. Start it first.`);
-
     const pending = pendingOn(gone);
-    if (pending) {
-      unsafe(`${brickName(gone)} holds ${pending} entries that the rest of its set still lacks. Wait for the heal.`);
-    }
     const whole = kept.filter((brick) => !brick.arbiter && !includesBrick(filling, brick));
     if (pending === undefined && whole.length < copiesNeeded(volume)) {
       unsafe(`${brickName(gone)} is down, and the rest of its set was never seen healed. Bring it back first.`);
+    }
+    const down = kept.find((brick) => brick.status !== "up" || pendingOn(brick) === undefined);
+    if (down) unsafe(`Brick ${brickName(down)} is not up, so ${brickName(gone)} must stay. Start it first.`);
+    if (pending) {
+      unsafe(`${brickName(gone)} holds ${pending} entries that the rest of its set still lacks. Wait for the heal.`);
     }
   }
 }

@@ -48,7 +48,7 @@ export function backendContract(rig: () => Rig) {
     test("a volume is created, started, stopped and deleted, and its empty folders can be used again", async ({
       expect,
     }) => {
-      const bricks = across("it's $HOME");
+      const bricks = across("it's$HOME&é");
       const spec = { name: "007", replicaCount: 3, bricks: bricks.map((b) => ({ ...b, path: `/${b.path}/` })) };
       await pool().createVolume(spec);
       const created = await volume("007");
@@ -98,6 +98,7 @@ export function backendContract(rig: () => Rig) {
         [{ bricks: [brick(0, "taken")], force: true }, /containing or be contained/],
         [{ bricks: [brick(0, "taken/inner")], force: true }, /containing or be contained/],
         [{ bricks: [brick(0, "../etc")] }, /absolute path/],
+        [{ bricks: [brick(0, "two words")] }, /without spaces/],
         [{ bricks: [{ host: "stranger", path: "/bricks/bad" }] }, /Peer in Cluster/],
       ];
       for (const [change, reason] of refusals) {
@@ -225,6 +226,7 @@ export function backendContract(rig: () => Rig) {
       await expect.poll(async () => (await volume("copies")).bricks[0]!.status, PATIENTLY).toBe("down");
       expect(await lower()).toMatch(/^unsafe: .*never seen healed/);
       await pool().startVolume("copies", { force: true });
+      await allUp(expect, "copies");
       await rig().holdHeals("copies", false);
       await healed(expect, "copies");
       expect(await lower()).toBe("done");
@@ -243,6 +245,7 @@ export function backendContract(rig: () => Rig) {
       expect((await pending("coded"))[2]).toBeUndefined();
       expect(await outcome(pool().replaceBrick("coded", bricks[0]!, brick(0, "coded2")))).toMatch(/^unsafe: .*not up/);
       await pool().replaceBrick("coded", bricks[2]!, brick(2, "coded2"));
+      await allUp(expect, "coded");
       await healed(expect, "coded");
       await rig().killBrick(bricks[0]!);
       expect(await rig().intactFiles("coded")).toBe(10);

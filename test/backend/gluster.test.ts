@@ -1,10 +1,12 @@
 import { posix } from "node:path";
-import { afterAll, beforeAll } from "vitest";
+import { afterAll, beforeAll, describe } from "vitest";
 import { createGlusterBackend } from "../../console/backend/gluster";
 import { type GlusterPool, startGlusterPool } from "../../tools/gluster-pool";
+import { intactFiles, writeFiles } from "../../tools/gluster-pool-files";
 import { needs } from "../support/needs";
 import { backendContract, type Rig } from "./contract";
-import { intactFiles, killBrick, memoryStorage, smallDisk, writeFiles } from "./support";
+import { enrolmentTests, guardTests } from "./gluster-hosts";
+import { killBrick, memoryStorage, smallDisk } from "./support";
 
 needs("containers", "fuse").describe("real GlusterFS", () => {
   const backend = createGlusterBackend({ storage: memoryStorage() });
@@ -13,24 +15,6 @@ needs("containers", "fuse").describe("real GlusterFS", () => {
 
   beforeAll(async () => {
     pool = await startGlusterPool();
-    const client = pool.nodes[0]!;
-    const hosts = pool.nodes.map(({ address }) => address);
-    const node = (address: string) => pool.nodes[hosts.indexOf(address)]!;
-    await Promise.all(hosts.map((address) => backend.enrol({ address, password: pool.rootPassword })));
-    for (const address of hosts) await backend.pool(hosts.slice(0, 1)).probe(address);
-    rig = {
-      backend,
-      hosts,
-      writeFiles: (...args) => writeFiles(client, ...args),
-      intactFiles: (volume) => intactFiles(client, volume),
-      limit: ({ host, path }, bytes) => smallDisk(node(host), posix.dirname(path), bytes),
-      killBrick: ({ host, path }) => killBrick(node(host), path),
-      async holdHeals(volume, held) {
-        await client.gluster("volume", "set", volume, "cluster.self-heal-daemon", held ? "off" : "on");
-      },
-      stopHost: (address) => node(address).stop(),
-      startHost: (address) => node(address).start(),
-    };
   });
 
   afterAll(async () => {
@@ -38,5 +22,31 @@ needs("containers", "fuse").describe("real GlusterFS", () => {
     await pool?.close();
   });
 
-  backendContract(() => rig);
+  enrolmentTests(() => pool);
+
+  describe("as one pool", () => {
+    beforeAll(async () => {
+      const client = pool.nodes[0]!;
+      const hosts = pool.nodes.map(({ address }) => address);
+      const node = (address: string) => pool.nodes[hosts.indexOf(address)]!;
+      await Promise.all(hosts.map((address) => backend.enrol({ address, password: pool.rootPassword })));
+      for (const address of hosts) await backend.pool(hosts.slice(0, 1)).probe(address);
+      rig = {
+        backend,
+        hosts,
+        writeFiles: (...args) => writeFiles(client, ...args),
+        intactFiles: (volume) => intactFiles(client, volume),
+        limit: ({ host, path }, bytes) => smallDisk(node(host), posix.dirname(path), bytes),
+        killBrick: ({ host, path }) => killBrick(node(host), path),
+        async holdHeals(volume, held) {
+          await client.gluster("volume", "set", volume, "cluster.self-heal-daemon", held ? "off" : "on");
+        },
+        stopHost: (address) => node(address).stop(),
+        startHost: (address) => node(address).start(),
+      };
+    });
+
+    guardTests(() => pool, backend);
+    backendContract(() => rig);
+  });
 });

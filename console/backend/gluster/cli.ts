@@ -20,7 +20,7 @@ const NO_DAEMON = /connection failed\. please check if gluster daemon/i;
 const CODES: [RegExp, BackendErrorCode][] = [
   [/^unlocking failed|commit failed on|post validation failed/i, "unknown-outcome"],
   [LOCKED, "busy"],
-  [/rebalance.* in progress|not yet committed|earlier remove-brick task/i, "busy"],
+  [/rebalance.* (in progress|already started)|not yet committed|earlier remove-brick task/i, "busy"],
   [/^volume (\S+ )?does not exist/i, "not-found"],
   [/part of another cluster/i, "foreign-pool"],
 ];

@@ -3,6 +3,7 @@ import type { Folders } from "./folders";
 import type { Registry } from "./registry";
 import type { Servers } from "./servers";
 import type { Ssh } from "./ssh";
+import type { Throttle } from "./throttle";
 
 /** What lasts from one call to the next, shared by every pool and host of a back end. */
 export interface Context {
@@ -11,4 +12,5 @@ export interface Context {
   servers: Servers;
   folders: Folders;
   filling: Filling;
+  healPrompts: Throttle;
 }

@@ -1,16 +1,16 @@
 import { chunk, copyCount, includesBrick } from "../layout";
 import type { BrickRef, Heal, Layout } from "../pool";
 import type { BackendStorage } from "../storage";
+import { Throttle } from "./throttle";
 
 const PREFIX = "gluster/filling/";
-const LOOK_EVERY_MS = 60_000;
 
 /**
  * The bricks that joined a set and have not been seen healed. Once its partner is dead, Gluster reports an empty new
  * brick exactly as it does a full one, so only this record can tell them apart.
  */
 export class Filling {
-  private readonly lookedAt = new Map<string, number>();
+  private readonly looks = new Throttle(60_000);
 
   constructor(private readonly storage: BackendStorage) {}
 
@@ -19,16 +19,13 @@ export class Filling {
   }
 
   set(volumeId: string, bricks: BrickRef[]): void {
-    this.lookedAt.set(volumeId, Date.now());
     if (bricks.length > 0) this.storage.set(PREFIX + volumeId, JSON.stringify(bricks));
     else this.storage.delete(PREFIX + volumeId);
   }
 
   /** Counting heals is dear on a large volume, so the background sync does it only now and then. */
-  isDue(volumeId: string): boolean {
-    if (Date.now() - (this.lookedAt.get(volumeId) ?? 0) < LOOK_EVERY_MS) return false;
-    this.lookedAt.set(volumeId, Date.now());
-    return this.of(volumeId).length > 0;
+  needsLook(volumeId: string): boolean {
+    return this.looks.isDue(volumeId) && this.of(volumeId).length > 0;
   }
 
   observe(volume: Layout & { id: string }, heals: Heal[]): void {

@@ -46,6 +46,11 @@ rm -rf .glusterfs
 find . -mindepth 1 -depth ! -name lost+found '(' -type d -empty -o -type f -perm 1000 ')' -delete
 rmdir "$PWD" 2>/dev/null || for mark in $(getfattr -m '^trusted[.]' . | grep '^trusted'); do setfattr -x "$mark" .; done`;
 
+/** Prints some names from the top of the brick `$1`. */
+const SAMPLE = `cd "$1" && find . -mindepth 1 -maxdepth 1 ! -name '.glusterfs*' ! -name lost+found -print0 | head -z -n 100`;
+/** Counts the names on standard input that the brick `$1` lacks. */
+const LACKING = `cd "$1" && xargs -0 sh -c 'for name; do [ -e "$name" ] || [ -L "$name" ] || echo; done' sh | wc -l`;
+
 const WALK_TIMEOUT_MS = 3_600_000;
 
 /** Looks into brick folders, to make the checks that Gluster's `force` waives, and one that Gluster lacks. */
@@ -83,6 +88,15 @@ export class Folders {
         unsafe(`${brickName(brick)} still holds files, such as ${file}. Stop the migration and start it again.`);
       }),
     );
+  }
+
+  /**
+   * How many of the first names at the top of one brick another lacks. Gluster counts no pending heal for an empty
+   * brick of a dispersed volume until its daemon has noticed it, and in rare cases it never does.
+   */
+  async lacking(source: BrickRef, copy: BrickRef): Promise<number> {
+    const input = await mustRun(this.ssh.shell(source.host), SAMPLE, [source.path]);
+    return Number(await mustRun(this.ssh.shell(copy.host), LACKING, [copy.path], { input }));
   }
 
   private async prepare(bricks: BrickRef[], force: boolean, inUse: () => Promise<BrickRef[]>): Promise<void> {

@@ -9,13 +9,21 @@ import { GlusterPool } from "./pool";
 import { Registry } from "./registry";
 import { Servers } from "./servers";
 import { Ssh } from "./ssh";
+import { Throttle } from "./throttle";
 
 /** Real hosts, driven through Gluster's command line over SSH. */
 export function createGlusterBackend({ storage }: { storage: BackendStorage }): Backend {
   const registry = new Registry(storage);
   const ssh = new Ssh(registry);
   const servers = new Servers(registry, ssh);
-  const context: Context = { registry, ssh, servers, folders: new Folders(ssh), filling: new Filling(storage) };
+  const context: Context = {
+    registry,
+    ssh,
+    servers,
+    folders: new Folders(ssh),
+    filling: new Filling(storage),
+    healPrompts: new Throttle(10_000),
+  };
   return {
     capabilities: { stripe: false, fencing: false, iscsi: false, changeNetworks: false, guardsData: true },
     publicKey: () => registry.keyPair().public.trim(),

@@ -166,7 +166,7 @@ export class GlusterPool extends GlusterReads implements Pool {
   }
 
   private async checkSurvivors(volume: NamedVolume, leaving: BrickRef[]): Promise<void> {
-    const heals = await this.healsOf(volume);
+    const heals = await this.healsOf(volume, leaving);
     safety.checkSurvivors(volume, leaving, heals, this.context.filling.of(volume.id));
   }
 

@@ -1,7 +1,8 @@
 import { BackendError, isBackendError } from "../errors";
-import { copyCount, includesBrick, isVolumeName } from "../layout";
+import { includesBrick, isVolumeName } from "../layout";
 import type { BrickDetails, BrickRef, Heal, PoolSnapshot, Task, TaskCounts } from "../pool";
 import { gluster } from "./cli";
+import { countHeals } from "./heals";
 import { GlusterPeers } from "./peers";
 import * as replies from "./replies";
 import type { Server } from "./servers";
@@ -24,7 +25,7 @@ export class GlusterReads extends GlusterPeers {
           if (volume) volumes.push(volume);
         }
         for (const volume of volumes) {
-          if (volume.started && this.context.filling.isDue(volume.id)) this.healsOf(volume).catch(() => {});
+          if (volume.started && this.context.filling.needsLook(volume.id)) this.healsOf(volume).catch(() => {});
         }
         return { peers: this.peersOf(server), volumes };
       },
@@ -43,7 +44,13 @@ export class GlusterReads extends GlusterPeers {
   }
 
   async heals(name: string): Promise<Heal[]> {
-    return this.healsOf(await this.outline(name));
+    const volume = await this.find(name);
+    const heals = await this.healsOf(volume);
+    // Left to itself, the self-heal daemon may not look again for ten minutes, and whoever asks is waiting for it.
+    if (heals.some(({ pending }) => pending) && this.context.healPrompts.isDue(volume.id)) {
+      await this.run(["volume", "heal", name], { patienceMs: 0 }).catch(() => {});
+    }
+    return heals;
   }
 
   async brickDetails(name: string, { full = false } = {}): Promise<BrickDetails[]> {
@@ -94,18 +101,10 @@ export class GlusterReads extends GlusterPeers {
       }));
   }
 
-  protected async healsOf(volume: NamedVolume): Promise<Heal[]> {
-    if (copyCount(volume) === 1) return volume.bricks.map(({ host, path }) => ({ host, path, pending: 0 }));
-    const command = ["volume", "heal", volume.name, "info", "summary"];
-    const rows = volume.started ? read(replies.healSummary, await this.run(command)) : [];
-    const heals = volume.bricks.map(({ host, path, glusterName }): Heal => {
-      const row = rows.find(({ name, status }) => name === glusterName && status === "Connected");
-      return row?.totalNumberOfEntries === undefined
-        ? { host, path }
-        : { host, path, pending: row.totalNumberOfEntries };
-    });
-    this.context.filling.observe(volume, heals);
-    return heals;
+  protected healsOf(volume: NamedVolume, leaving: BrickRef[] = []): Promise<Heal[]> {
+    return countHeals(this.context, volume, leaving, () =>
+      this.run(["volume", "heal", volume.name, "info", "summary"]),
+    );
   }
 
   /** A volume is read in two commands. When it changed between them, it is read again. */
