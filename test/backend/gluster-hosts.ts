@@ -78,7 +78,7 @@ export function enrolmentTests(containers: Nodes) {
       expect(await run("mv /root/gluster /usr/sbin/; glusterd; ls ~/.ssh || true")).toBe("");
     });
 
-    test("a host that is outside the pool never speaks for it, and one with volumes cannot be probed", async () => {
+    test("a host that is outside the pool, hung or out of date never speaks for it", async () => {
       const { nodes, rootPassword: password } = containers();
       const [outsider, owner, peer] = nodes.map(({ address }) => address) as [string, string, string];
       const rig = fresh();
@@ -89,6 +89,15 @@ export function enrolmentTests(containers: Nodes) {
       expect(await names([outsider, owner])).toEqual(["own"]);
 
       await rig.backend.pool([owner]).probe(peer);
+      await rig.backend.pool([owner]).peers();
+      await nodes[1]!.run("pkill -STOP -x sshd");
+      const hanging = rig.backend
+        .host(owner)
+        .ping()
+        .catch(() => "gave up");
+      expect(await Promise.race([names([owner, peer]), hanging])).toEqual(["own"]);
+      await nodes[1]!.run("pkill -CONT -x sshd");
+
       await nodes[2]!.stop();
       await expect
         .poll(() => rig.backend.pool([owner, peer]).peers(), PATIENTLY)
@@ -166,6 +175,19 @@ export function guardTests(containers: Nodes, backend: Backend) {
       await pool().commitMigration("straggler", [leaving]);
       expect(await intactFiles(node(0), "straggler")).toBe(10);
       await pool().createVolume({ name: "successor", bricks: [leaving] });
+    });
+
+    test("a copy does not leave while its partner lacks files, even when Gluster counts no heal", async ({
+      expect,
+    }) => {
+      const bricks = [brick(0, "/bricks/hollow"), brick(1, "/bricks/hollow")];
+      await pool().createVolume({ name: "hollow", replicaCount: 2, bricks });
+      await pool().startVolume("hollow");
+      await node(0).run("echo precious > /bricks/hollow/only-here");
+      const pending = async () => (await pool().heals("hollow")).map((heal) => heal.pending);
+      await expect.poll(pending, PATIENTLY).toEqual([0, 0]);
+      await expect(pool().removeBricks("hollow", [bricks[0]!], { replicaCount: 1 })).rejects.toThrow(/still lacks/);
+      await pool().removeBricks("hollow", [bricks[1]!], { replicaCount: 1 });
     });
 
     test("sharding stays on, and what real hosts cannot do is refused", async ({ expect }) => {
