@@ -1,0 +1,106 @@
+import { createHmac, randomBytes } from "node:crypto";
+import { audit } from "../commands/audit";
+import { takeIn } from "../commands/principals";
+import type { Context } from "../context";
+import { Fault } from "../fault";
+import { limits } from "../limits";
+import { DiskError } from "../store/database";
+import type { Severity, User } from "../store/records";
+import { admin } from "../store/seed";
+import { qualifiedName } from "../store/store";
+import { Access } from "./access";
+import { verifyPassword } from "./passwords";
+import { type Session, Sessions } from "./sessions";
+
+const floodMs = 30_000;
+const remembered = 10_000;
+
+/** Keeps a map that strangers can add to from growing without end. */
+function remember<V>(map: Map<string, V>, key: string, value: V): void {
+  map.delete(key);
+  map.set(key, value);
+  if (map.size > remembered) map.delete(map.keys().next().value as string);
+}
+
+/** Checks passwords, slows down guessing, and records who came and went. */
+export class Logins {
+  readonly sessions = new Sessions();
+  readonly #failures = new Map<string, { count: number; at: number }>();
+  readonly #reported = new Map<string, number>();
+  /** A script without a session sends its password every time, and should not pay for scrypt every time. */
+  readonly #verified = new Map<string, string>();
+  readonly #pepper = randomBytes(32);
+
+  constructor(
+    private readonly ctx: Context,
+    private readonly onLogin: () => void,
+  ) {}
+
+  /** Gives the user if the password is right and they hold the permit `login`. */
+  async check(who: { name: string; domain: string }, password: string, address: string): Promise<User | undefined> {
+    const name = qualifiedName(who).slice(0, 255);
+    const key = `${address} ${name}`;
+    // One at a time, or guesses sent together would all pass before the first had failed.
+    const right = await this.ctx.locks.hold([`login ${key}`], async () => {
+      const failures = this.#recentFailures(key);
+      const matches = await this.#matches(who, password);
+      if (matches) this.#failures.delete(key);
+      else remember(this.#failures, key, { count: failures + 1, at: Date.now() });
+      return matches;
+    });
+    if (!right || !new Access(this.ctx, who).mayLogIn) {
+      this.#report(undefined, 114, `User ${name} failed to log in.`, "error", address);
+      return undefined;
+    }
+    const user = takeIn(this.ctx.store.users, who);
+    this.onLogin();
+    this.#report(user, 30, `User ${name} logged in.`);
+    return user;
+  }
+
+  /** The session's user, unless they have since lost the right to log in. */
+  userOf(session: Session): User | undefined {
+    const user = session.lapsed ? undefined : this.ctx.store.users.get(session.userId);
+    return user && this.ctx.directory.user(user) && new Access(this.ctx, user).mayLogIn ? user : undefined;
+  }
+
+  logOut(session: Session): void {
+    this.sessions.close(session);
+    const user = this.ctx.store.users.get(session.userId);
+    if (user) this.#report(user, 31, `User ${qualifiedName(user)} logged out.`);
+  }
+
+  #recentFailures(key: string): number {
+    const { count = 0, at = 0 } = this.#failures.get(key) ?? {};
+    const wait = Math.ceil(limits.lockoutSeconds - (Date.now() - at) / 1000);
+    if (wait <= 0) return 0;
+    if (count < limits.failedLogins) return count;
+    const detail = `${count} logins in a row have failed. Check the password, and try again in ${wait} seconds.`;
+    throw new Fault(429, "Too many failed logins", detail, { "retry-after": String(wait) });
+  }
+
+  async #matches(who: { name: string; domain: string }, password: string): Promise<boolean> {
+    const { directory } = this.ctx;
+    const hash = directory.user(who)?.passwordHash;
+    const digest = createHmac("sha256", this.#pepper).update(password).digest("hex");
+    if (hash && this.#verified.get(hash) === digest) return true;
+    // An unknown name costs as much as a known one, so that timing does not tell them apart.
+    const right = await verifyPassword(password, hash ?? directory.user(admin)?.passwordHash ?? "");
+    if (!hash || !right) return false;
+    remember(this.#verified, hash, digest);
+    return true;
+  }
+
+  /** Like the original, writes one such event in 30 seconds for each source. */
+  #report(user: User | undefined, code: number, text: string, severity?: Severity, source = user?.id): void {
+    const key = `${code} ${source}`;
+    if (Date.now() - (this.#reported.get(key) ?? 0) < floodMs) return;
+    remember(this.#reported, key, Date.now());
+    try {
+      audit({ ...this.ctx, user }, code, text, { severity });
+    } catch (error) {
+      // People must be able to log in and look while the disk is full.
+      if (!(error instanceof DiskError)) throw error;
+    }
+  }
+}

@@ -1,0 +1,64 @@
+import { type BackendError, type BackendErrorCode, isBackendError } from "../backend";
+import type { Context } from "../context";
+import { type Fault, failure } from "../fault";
+import { audit, type Subject } from "./audit";
+import { endJob, startJob } from "./jobs";
+
+/** The words are those by which clients of the original know each kind of failure. */
+const answers: Record<BackendErrorCode, [status: number, words: string]> = {
+  unreachable: [409, "No up server found. "],
+  "unknown-outcome": [504, "The change may or may not have been made. "],
+  "auth-failed": [409, "SSH authentication failed. "],
+  "host-key-changed": [409, ""],
+  "not-installed": [409, ""],
+  "foreign-pool": [409, "The server is already part of another cluster. "],
+  "not-found": [400, ""],
+  busy: [409, "A task is in progress. "],
+  unsafe: [409, ""],
+  unsupported: [400, "It is not supported by this console. "],
+  refused: [400, ""],
+};
+
+export function backendFault(action: string, error: BackendError): Fault {
+  const [status, words] = answers[error.code];
+  return Object.assign(failure(status, `Cannot ${action}. ${words}${error.message}`), { cause: error });
+}
+
+export interface Command {
+  /** As in "Cannot start Gluster Volume". */
+  action: string;
+  /** The job's description. */
+  job: string;
+  about: Subject;
+  /** The code of the event for a failure on the hosts. */
+  failed: number;
+}
+
+/**
+ * Runs a command's work on the hosts, then stores its result, job and events in one transaction. The preconditions
+ * have been checked by now, and a refusal by them leaves no job or event. Gives the job's id.
+ */
+export async function perform<T>(
+  ctx: Context,
+  command: Command,
+  work: () => Promise<T>,
+  record: (result: T, jobId: string) => void,
+): Promise<string> {
+  const job = startJob(ctx, command.job);
+  let result: T;
+  try {
+    result = await work();
+  } catch (error) {
+    if (!isBackendError(error)) throw error;
+    ctx.store.transaction(() => {
+      ctx.store.jobs.put(endJob(job, "failed"));
+      audit(ctx, command.failed, `${command.job} failed: ${error.message}`, { ...command.about, severity: "error" });
+    });
+    throw backendFault(command.action, error);
+  }
+  ctx.store.transaction(() => {
+    ctx.store.jobs.put(endJob(job, "finished"));
+    record(result, job.id);
+  });
+  return job.id;
+}

@@ -1,0 +1,80 @@
+import { randomUUID } from "node:crypto";
+import { Access } from "../auth/access";
+import { type Permit, permits } from "../auth/permits";
+import type { Context } from "../context";
+import { conflict, invalid } from "../fault";
+import type { Role } from "../store/records";
+import { recorded } from "./audit";
+import { checkName, checkTexts, given, nameTaken } from "./rules";
+
+export type RoleFields = Partial<Pick<Role, "name" | "description" | "administrative">>;
+
+function check(ctx: Context, role: Role, action: string): void {
+  checkName("Role", ctx.profile.guideForms ? role.name.replace(/(?<=.) (?=.)/g, "_") : role.name);
+  checkTexts(role);
+  if (nameTaken(ctx.store.roles.all(), role)) throw invalid(`Cannot ${action}. The Role name is already in use.`);
+  if (!role.administrative && permits.some(({ id, administrative }) => administrative && role.permits.includes(id))) {
+    throw conflict(`Cannot ${action}. Cannot add administrator's action group to a User Role.`);
+  }
+}
+
+function needMutable(role: Role, action: string): void {
+  if (!role.mutable) throw conflict(`Cannot ${action}. The Role is Read-Only.`);
+}
+
+export function addRole(
+  ctx: Context,
+  { name = "", description = "", administrative }: RoleFields,
+  held: Permit[],
+): Role {
+  const action = "add Role";
+  if (held.length === 0) throw invalid(`Cannot ${action}. The list of permits cannot be empty.`);
+  if (administrative === undefined)
+    throw invalid(`Cannot ${action}. Invalid Role Type: say whether it is administrative.`);
+  const ids = [...new Set(held.map(({ id }) => id))];
+  const role = { id: randomUUID(), name, description, administrative, mutable: true, permits: ids };
+  check(ctx, role, action);
+  return recorded(ctx, 864, `Role ${name} was added.`, {}, () => ctx.store.roles.put(role));
+}
+
+export function updateRole(ctx: Context, old: Role, fields: RoleFields): Role {
+  const action = "edit Role";
+  const role = { ...old, ...given(fields) };
+  needMutable(old, action);
+  if (role.administrative !== old.administrative) {
+    if (!ctx.profile.guideForms) throw invalid(`Cannot ${action}. Role type cannot be changed.`);
+    // Whoever holds the role would become an administrator, which only a super user may bring about.
+    const access = new Access(ctx);
+    if (!access.isSuperUser) throw access.refusal(`Cannot ${action}. Only system super user can change a Role type.`);
+  }
+  check(ctx, role, action);
+  return recorded(ctx, 856, `Role ${role.name} was updated.`, {}, () => ctx.store.roles.put(role));
+}
+
+export function removeRole(ctx: Context, role: Role): void {
+  needMutable(role, "remove Role");
+  if (ctx.store.permissions.all().some(({ roleId }) => roleId === role.id)) {
+    throw conflict("Cannot remove Role. The Role is still associated with one or more permissions.");
+  }
+  recorded(ctx, 858, `Role ${role.name} was removed.`, {}, () => ctx.store.roles.delete(role.id));
+}
+
+export function addPermit(ctx: Context, old: Role, permit: Permit): void {
+  const action = "attach Action Group to Role";
+  needMutable(old, action);
+  if (old.permits.includes(permit.id)) throw conflict(`Cannot ${action}. It is already attached to the Role.`);
+  const role = { ...old, permits: [...old.permits, permit.id] };
+  if (!role.administrative && permit.administrative) {
+    throw conflict(`Cannot ${action}. Cannot add administrator's action group to a User Role.`);
+  }
+  recorded(ctx, 860, `Permit ${permit.name} was added to Role ${role.name}.`, {}, () => ctx.store.roles.put(role));
+}
+
+export function removePermit(ctx: Context, role: Role, permit: Permit): void {
+  const action = "detach Action Group from Role";
+  needMutable(role, action);
+  if (!role.permits.includes(permit.id)) throw invalid(`Cannot ${action}. It is not attached to the Role.`);
+  recorded(ctx, 862, `Permit ${permit.name} was removed from Role ${role.name}.`, {}, () =>
+    ctx.store.roles.put({ ...role, permits: role.permits.filter((id) => id !== permit.id) }),
+  );
+}

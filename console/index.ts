@@ -1,0 +1,12 @@
+export { addDirectoryUser, directoryFileName, type NewDirectoryUser } from "./auth/directory";
+export type { Simulation } from "./backend";
+export { ConsoleError } from "./fault";
+export { limits } from "./limits";
+export type { ConsoleOptions } from "./options";
+export { type ProfileName, profileNames } from "./profiles";
+export { type RunningConsole, startConsole } from "./start";
+export { backUp } from "./store/backup";
+export type { Faults, InjectedFault, Interceptor } from "./testing/faults";
+export type { RequestLog, SeenRequest } from "./testing/requests";
+export type { State, VolumeState } from "./testing/state";
+export type { CertificateFiles } from "./tls";

@@ -1,0 +1,12 @@
+/** What one client may ask of the console. docs/console.md states these, and a test keeps the two in step. */
+export const limits = {
+  bodyBytes: 1024 * 1024,
+  xmlDepth: 32,
+  searchLength: 2048,
+  sessionsPerUser: 1000,
+  /** In a row, for one name from one address. */
+  failedLogins: 10,
+  lockoutSeconds: 60,
+  gracePeriodMs: 600_000,
+  pendingActions: 1000,
+} as const;

@@ -1,0 +1,77 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Reply } from "../http/reply";
+import { textReply } from "../http/reply";
+import type { SeenRequest } from "./requests";
+
+export interface InjectedFault {
+  /**
+   * - `drop-before`, `drop-after`: closes the connection, before or after the request has had its effect.
+   * - `unavailable`: answers 503 with a proxy's HTML page.
+   * - `expire-session`: ends every login first.
+   * - `delay`: waits `ms` first.
+   */
+  kind: "drop-before" | "drop-after" | "unavailable" | "expire-session" | "delay";
+  /** Every request to the API unless given. */
+  match?(request: SeenRequest): boolean;
+  /** Matching requests to let through first. */
+  skip?: number;
+  /** Once unless given. */
+  times?: number;
+  ms?: number;
+}
+
+export type Interceptor = (request: SeenRequest, phase: "before" | "after") => unknown;
+
+/** Makes requests to the API go wrong on purpose. Logins through SSO are left alone. */
+export class Faults {
+  #pending: (InjectedFault & { skip: number; times: number })[] = [];
+  #interceptors: Interceptor[] = [];
+  #latencyMs = 0;
+
+  inject(fault: InjectedFault): void {
+    this.#pending.push({ ...fault, skip: fault.skip ?? 0, times: fault.times ?? 1 });
+  }
+
+  /** Awaited before and after every request. Giving "drop" closes the connection at that point. */
+  intercept(interceptor: Interceptor): void {
+    this.#interceptors.push(interceptor);
+  }
+
+  /** Added to every request. */
+  latency(ms: number): void {
+    this.#latencyMs = ms;
+  }
+
+  clear(): void {
+    this.#pending = [];
+    this.#interceptors = [];
+    this.#latencyMs = 0;
+  }
+
+  /** The console's side: serves a request, with whatever has been arranged for it. Undefined means a dropped connection. */
+  async around(
+    request: SeenRequest,
+    expireSessions: () => void,
+    serve: () => Promise<Reply>,
+  ): Promise<Reply | undefined> {
+    const due = this.#pending.filter(
+      (fault) => fault.times > 0 && (fault.match?.(request) ?? true) && fault.skip-- <= 0,
+    );
+    for (const fault of due) fault.times--;
+    const has = (kind: InjectedFault["kind"]): boolean => due.some((fault) => fault.kind === kind);
+    const delay = due.reduce((sum, { kind, ms = 0 }) => sum + (kind === "delay" ? ms : 0), this.#latencyMs);
+    if (delay > 0) await sleep(delay, undefined, { ref: false });
+
+    if ((await this.#drops(request, "before")) || has("drop-before")) return undefined;
+    if (has("unavailable"))
+      return textReply(503, "text/html", "<html><body><h1>503 Service Unavailable</h1></body></html>");
+    if (has("expire-session")) expireSessions();
+    const reply = await serve();
+    return (await this.#drops(request, "after")) || has("drop-after") ? undefined : reply;
+  }
+
+  async #drops(request: SeenRequest, phase: "before" | "after"): Promise<boolean> {
+    for (const interceptor of this.#interceptors) if ((await interceptor(request, phase)) === "drop") return true;
+    return false;
+  }
+}

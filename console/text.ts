@@ -1,0 +1,21 @@
+/** UTF-16 shows by its byte order mark or, in text that opens with an ASCII character, by a zero byte. */
+function evidentEncoding(bytes: Buffer): string | undefined {
+  const [first, second, third] = bytes;
+  if (first === 0xef && second === 0xbb && third === 0xbf) return "utf-8";
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return "utf-16le";
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return "utf-16be";
+  return undefined;
+}
+
+/** Text as editors and shells really save it. With no sign of its encoding, what is not UTF-8 is read as Latin-1. */
+export function decodeText(bytes: Buffer, declared?: string): string {
+  // .NET declares UTF-16 in XML that it then sends as UTF-8.
+  const encoding = evidentEncoding(bytes) ?? (/^utf-?16/i.test(declared ?? "") ? undefined : declared);
+  try {
+    return new TextDecoder(encoding ?? "utf-8", { fatal: true }).decode(bytes);
+  } catch (error) {
+    if (encoding === undefined) return bytes.toString("latin1");
+    const reason = error instanceof RangeError ? "that encoding is unknown" : "its bytes are in another encoding";
+    throw new Error(`the text is marked as ${encoding}, but ${reason}. Save it as UTF-8`);
+  }
+}
