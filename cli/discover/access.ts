@@ -1,0 +1,92 @@
+import type { Bag } from "../../provider/lifecycle/lifecycle";
+import { BUILT_IN_ADMIN, sameName } from "../../provider/resources/principal";
+import { ROOT_TAG_ID, type Scope, type Tag } from "../../sdk";
+import { mapBounded } from "../concurrency";
+import { byName, type Catalog } from "./catalog";
+import { type Declaration, Reference, type Section, unless } from "./plan";
+
+export function tagSection({ tags, refer }: Catalog): Section {
+  const below = (parentId: string): Tag[] =>
+    tags.filter((tag) => tag.parentId === parentId && tag.id !== ROOT_TAG_ID).flatMap((tag) => [tag, ...below(tag.id)]);
+  const declarations = below(ROOT_TAG_ID).map(({ id, name, description, parentId }): Declaration => {
+    const parent = refer(unless(ROOT_TAG_ID, parentId));
+    return {
+      kind: "Tag",
+      id,
+      name,
+      args: { name, description: unless("", description), parentId: parent, adopt: true },
+    };
+  });
+  return { title: "Tags", declarations };
+}
+
+export async function identitySection({ api, roles, users, groups }: Catalog): Promise<Section> {
+  const ownRoles = await mapBounded(
+    roles.filter(({ mutable }) => mutable),
+    async ({ id, name, description, administrative }) => {
+      const permits = (await api.role(id).permits.list()).map((permit) => permit.name).sort();
+      const args = {
+        name,
+        description: unless("", description),
+        administrative: unless(false, administrative),
+        permits,
+        adopt: true,
+      };
+      return { kind: "Role", id, name, args };
+    },
+  );
+  const ownUsers = users
+    .filter(({ userName }) => !sameName(userName, BUILT_IN_ADMIN))
+    .map(({ id, userName }) => ({ kind: "User", id, name: userName, args: { userName, adopt: true } }));
+  const ownGroups = groups
+    .filter(({ domain }) => domain !== "")
+    .map(({ id, name, domain }) => ({ kind: "Group", id, name, scope: domain, args: { name, domain, adopt: true } }));
+  return { title: "Roles, users and groups", declarations: [...ownRoles, ...ownUsers, ...ownGroups] };
+}
+
+/** An object that can hold grants, and the arguments that name it. */
+interface Place {
+  scope: Scope;
+  name: string;
+  args: Bag;
+}
+
+function placesIn({ isWhole, clusters, hosts, dataCenters, networks, refer }: Catalog): Place[] {
+  const of = (type: "cluster" | "host" | "network", objects: { id: string; name: string }[]): Place[] =>
+    objects.map(({ id, name }) => ({ scope: { type, id }, name, args: { [`${type}Id`]: refer(id) } }));
+  const inClusters = [...of("cluster", clusters), ...of("host", hosts)];
+  if (!isWhole) return inClusters;
+  // No resource or lookup stands for a data center, but what is in one has its id.
+  const centers = dataCenters.map(({ id, name }): Place => {
+    const member = refer([...clusters, ...networks].find(({ dataCenterId }) => dataCenterId === id)?.id);
+    const dataCenterId = member ? new Reference(member.target, "dataCenterId", id) : id;
+    return { scope: { type: "dataCenter", id }, name, args: { dataCenterId } };
+  });
+  return [
+    { scope: { type: "system" }, name: "system", args: { system: true } },
+    ...centers,
+    ...inClusters,
+    ...of("network", networks),
+  ];
+}
+
+async function grantsOn({ api, refer }: Catalog, { scope, name, args }: Place): Promise<Declaration[]> {
+  const grants = (await api.permissions.on(scope).list()).flatMap(({ roleId, userId, groupId }): Declaration | [] => {
+    const [role, holder] = [refer(roleId), refer(userId ?? groupId)];
+    // A Gluster-only console does not list its roles for virtual machines, some of which it grants by itself.
+    if (!role || !holder) return [];
+    if (scope.type === "system" && role.target.name === "SuperUser" && sameName(holder.target.name, BUILT_IN_ADMIN))
+      return [];
+    return {
+      kind: "Permission",
+      name: `${holder.target.name.replace(/@.*/s, "")}-${role.target.name}-${name}`,
+      args: { roleId: role, [userId ? "userId" : "groupId"]: holder, ...args, adopt: true },
+    };
+  });
+  return byName(grants);
+}
+
+export async function grantSection(catalog: Catalog): Promise<Section> {
+  const grants = await mapBounded(placesIn(catalog), (place) => grantsOn(catalog, place));
+  return { title: "Grants", declarations: grants.flat() };
+}

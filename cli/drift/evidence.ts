@@ -1,0 +1,179 @@
+// Which events account for which change. The numbers are the engine's AuditLogType.
+import type { Bag, Difference } from "../../provider/lifecycle/lifecycle";
+import type { Event } from "../../sdk";
+
+/** The events that the console writes when it finds a change made with Gluster's command line. */
+export const FROM_GLUSTER_CLI = new Set([4026, 4027, 4028, 4029, 4030, 4031, 4032, 4033, 4039, 4040, 4041]);
+
+export interface Evidence {
+  /** Every kind of event that such a change can leave. */
+  codes: readonly number[];
+  /** Set where the events are those of one volume. */
+  volume?: string;
+  isAbout(event: Event): boolean;
+  /**
+   * Whether an event states the live value; the newest must. Without this, events say only that the object changed,
+   * which accounts for a property only if there is just one.
+   */
+  states?(event: Event): boolean;
+}
+
+/** An object as state recorded it, and as it is now if it still exists. */
+export interface Subject {
+  id: string;
+  recorded: Bag;
+  live: Bag;
+  /** The names of what it refers to, by property. */
+  names: Record<string, string>;
+}
+
+type Rule = Pick<Evidence, "codes" | "states"> & Partial<Evidence>;
+
+interface Kind {
+  about(subject: Subject, difference?: Difference): Pick<Evidence, "isAbout" | "volume">;
+  gone?: readonly number[];
+  change?(difference: Difference): Rule | undefined;
+}
+
+const OPTION_SET = [4002, 4052, 4028, 4041];
+const OPTION_RESET = [4008, 4029];
+const ALL_OPTIONS_RESET = 4074;
+const BRICKS_CHANGED = [4014, 4017, 4019, 4084, 4162, 4031, 4032];
+
+function literal(text: unknown): string {
+  return String(text).replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&");
+}
+
+/** The noun keeps an object named "by" or "admin" from matching every event. */
+function mentions({ description }: Event, noun: string, name: unknown): boolean {
+  const [, initial = "", rest] = /^(.)(.*)$/.exec(noun) ?? [];
+  const pattern = `\\b[${initial.toUpperCase()}${initial}]${rest} ['"]?${literal(name)}(?![\\p{L}\\p{N}_@-]|\\.\\S)`;
+  return new RegExp(pattern, "u").test(description);
+}
+
+function byName(noun: string): Kind["about"] {
+  return ({ recorded, live }, difference) => ({
+    // An object that was renamed may have been changed under yet another name in between.
+    isAbout: (event) =>
+      (recorded.name === live.name || difference?.property === "name") && mentions(event, noun, live.name),
+  });
+}
+
+/** A property with two values, and the events that give it each. */
+function toggle(live: unknown, on: number[], off: number[]): Rule {
+  return { codes: [...on, ...off], states: ({ code }) => (live ? on : off).includes(code) };
+}
+
+function optionRule({ property, live }: Difference): Rule {
+  // Gluster expands a short name with its prefix.
+  const name = `\\b[Oo]ption (?:[\\w-]+\\.)?${literal(property.slice("options.".length))}`;
+  const named = new RegExp(`${name}[= ]`);
+  const valued = new RegExp(
+    `${name}(?:=| (?:set|changed) to |(?: changed)? from .* to )${literal(live)}(?: (?:set|from|on) |\\.?$)`,
+    "s",
+  );
+  return {
+    codes: [...OPTION_SET, ...OPTION_RESET, ALL_OPTIONS_RESET],
+    isAbout: ({ code, description }) => code === ALL_OPTIONS_RESET || named.test(description),
+    states: ({ code, description }) =>
+      live === undefined ? !OPTION_SET.includes(code) : OPTION_SET.includes(code) && valued.test(description),
+  };
+}
+
+function updates(code: number, ...properties: string[]): (difference: Difference) => Rule | undefined {
+  return ({ property }) => (properties.includes(property) ? { codes: [code] } : undefined);
+}
+
+const KINDS: Record<string, Kind> = {
+  Volume: {
+    about: ({ recorded }) => ({
+      volume: String(recorded.name),
+      isAbout: (event) => event.clusterId === recorded.clusterId,
+    }),
+    gone: [4010, 4027],
+    change(difference) {
+      const { property, live } = difference;
+      if (property === "started") return toggle(live, [4004, 4039], [4006, 4040]);
+      if (property.startsWith("options.")) return optionRule(difference);
+      return ["bricks", "replicaCount", "arbiterCount"].includes(property) ? { codes: BRICKS_CHANGED } : undefined;
+    },
+  },
+  BrickSet: {
+    about: ({ recorded, names }) => ({
+      volume: names.volumeId,
+      isAbout: (event) => names.volumeId !== undefined && event.clusterId === recorded.clusterId,
+    }),
+    change: ({ property }) => (property === "bricks" ? { codes: BRICKS_CHANGED } : undefined),
+  },
+  Cluster: {
+    about: ({ id, recorded, live }) => ({
+      isAbout: (event) =>
+        event.clusterId ? event.clusterId === id : mentions(event, "cluster", live.name ?? recorded.name),
+    }),
+    gone: [813],
+    change: updates(811, "name", "description", "comment", "version"),
+  },
+  Host: {
+    about: ({ id, recorded, live }) => ({
+      isAbout: (event) => (event.hostId ? event.hostId === id : mentions(event, "host", live.name ?? recorded.name)),
+    }),
+    gone: [44, 4033],
+    change(difference) {
+      if (difference.property === "maintenance") return toggle(difference.live, [15, 600], [16]);
+      if (difference.property === "tags") return { codes: [442, 444] };
+      return updates(43, "name", "comment", "sshPort", "clusterId")(difference);
+    },
+  },
+  Hook: {
+    about: ({ recorded }) => ({
+      isAbout: (event) => event.clusterId === recorded.clusterId && mentions(event, "hook", recorded.name),
+    }),
+    gone: [4063],
+    change: ({ property, live }) => (property === "enabled" ? toggle(live, [4042, 4044], [4045, 4047]) : undefined),
+  },
+  Role: {
+    about: byName("role"),
+    gone: [858],
+    change: (difference) =>
+      difference.property === "permits" ? { codes: [860, 862] } : updates(856, "name", "description")(difference),
+  },
+  Tag: {
+    about: byName("tag"),
+    gone: [434],
+    change: ({ property }) => ({ codes: property.startsWith("parent") ? [430, 555] : [430] }),
+  },
+  Network: { about: byName("network"), gone: [944], change: () => ({ codes: [1114] }) },
+  ClusterNetwork: {
+    about: ({ recorded, names }) => ({
+      isAbout: (event) => event.clusterId === recorded.clusterId && mentions(event, "network", names.networkId),
+    }),
+    gone: [948],
+    // `display` also changes when another network takes that role.
+    change: ({ property }) => (property === "required" ? { codes: [946, 1112] } : undefined),
+  },
+  User: { about: ({ recorded }) => ({ isAbout: (event) => mentions(event, "user", recorded.userName) }), gone: [325] },
+  Group: {
+    about: ({ recorded }) => ({ isAbout: (event) => mentions(event, "group", `${recorded.name}@${recorded.domain}`) }),
+    gone: [408],
+  },
+  Permission: {
+    about: ({ recorded, names }) => ({
+      isAbout: (event) =>
+        (recorded.hostId
+          ? event.hostId === recorded.hostId
+          : !event.hostId && event.clusterId === recorded.clusterId) &&
+        mentions(event, "role", names.roleId) &&
+        new RegExp(`[ '"]${literal(names.userId ?? names.groupId)}[ @.'"]`).test(event.description),
+    }),
+    gone: [852],
+  },
+};
+
+/** What would account for a difference or, without one, for the object's deletion. Undefined if no event can. */
+export function evidenceFor(kindName: string, subject: Subject, difference?: Difference): Evidence | undefined {
+  const kind = KINDS[kindName];
+  const rule: Rule | undefined = difference ? kind?.change?.(difference) : kind?.gone && { codes: kind.gone };
+  if (!kind || !rule) return undefined;
+  const { volume, isAbout } = kind.about(subject, difference);
+  return { ...rule, volume, isAbout: (event) => isAbout(event) && (rule.isAbout?.(event) ?? true) };
+}
