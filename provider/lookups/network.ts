@@ -1,7 +1,7 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { Network } from "../../sdk";
 import { Run } from "../lifecycle/run";
-import { dataCenterIdOf } from "../resources/network/lifecycle";
+import { dataCenterIdOf } from "../resources/data-center";
 import { type LookupArgs, lookUp, mustExist, outputForm } from "./lookup";
 
 export interface GetNetworkArgs extends LookupArgs {

@@ -2,10 +2,9 @@ import { z } from "zod";
 import type { Network as LiveNetwork } from "../../../sdk";
 import { Refusal } from "../../errors";
 import { patchOf } from "../../lifecycle/compare";
-import type { Context } from "../../lifecycle/lifecycle";
 import { quoted } from "../../words";
 import { sparingBuiltIns } from "../built-in";
-import { findDataCenter } from "../data-center";
+import { dataCenterIdOf, findDataCenter } from "../data-center";
 import { asAnyManagement } from "../management-network";
 
 const schema = z.object({
@@ -24,12 +23,6 @@ const schema = z.object({
 type Args = z.infer<typeof schema>;
 
 const CANNOT_MOVE = "A network cannot move to another data center. Declare a new network there, or undo the change.";
-
-export async function dataCenterIdOf(context: Context, nameOrId = "Default"): Promise<string> {
-  const center = await findDataCenter(context, nameOrId);
-  if (center) return center.id;
-  throw new Refusal(`The console has no data center ${quoted(nameOrId)}. Set dataCenter to one that it has.`);
-}
 
 export const networkLifecycle = sparingBuiltIns<Args, { dataCenterId: string }, LiveNetwork>(
   (context, { detail }) => asAnyManagement(context, detail),
