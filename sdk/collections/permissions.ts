@@ -29,7 +29,7 @@ export interface Permission extends Grant {
 }
 
 export interface PermissionQuery {
-  /** Also lists what flows down from above, or to a user from a group. Each has its true scope and holder. */
+  /** Keeps the inherited grants that a real engine lists too. Each has its true scope and holder. */
   inherited?: boolean;
 }
 

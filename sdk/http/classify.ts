@@ -51,7 +51,13 @@ const WORDINGS: readonly [RegExp, ErrorCode][] = [
   [/already (exists|in use|used)|name is in use/i, "already-exists"],
   [/not supported/i, "unsupported"],
 ];
-const STATUSES: Record<number, ErrorCode> = { 401: "unauthorized", 403: "forbidden", 404: "not-found", 429: "busy" };
+const STATUSES: Record<number, ErrorCode> = {
+  401: "unauthorized",
+  403: "forbidden",
+  404: "not-found",
+  405: "unsupported",
+  429: "busy",
+};
 const BRIEF_LOCK = /related operation is currently in progress|another transaction/i;
 const ADVICE: Partial<Record<ErrorCode, string>> = {
   unauthorized: "Check the username (user@domain) and password, and that the user has a role with the login permit.",
