@@ -1,3 +1,4 @@
+import { Refusal } from "../errors";
 import { counted } from "../words";
 import {
   among,
@@ -22,7 +23,7 @@ export type Step<L extends Brick = Brick> =
   | { kind: "remove"; sets: number; bricks: L[] };
 
 /** An edit that cannot be made safely. */
-export class PlanRefusal extends Error {
+export class PlanRefusal extends Refusal {
   constructor(
     message: string,
     readonly property: string = "bricks",

@@ -20,7 +20,9 @@ async function install(context: Context, { id, args, origin, detail }: Change<Ar
   context.say("installing again");
   if (host.sshPort !== args.sshPort) await context.api.hosts.update(id, { sshPort: args.sshPort });
   await context.api.host(id).install({ rootPassword: args.rootPassword });
-  return reach(context, id, args, "up");
+  // On oVirt 4 a reinstalled host ends in maintenance.
+  const installed = await settled(context, id, args);
+  return installed.status === "maintenance" ? installed : reach(context, id, args, "up");
 }
 
 /** Makes the changes that the console takes only in maintenance, and leaves the host in the declared state. */
