@@ -32,12 +32,9 @@ export function backendContract(rig: () => Rig) {
       () => "done",
       (error) => `${error.code}: ${error.message}`,
     );
-  const allUp = (expect: ExpectStatic, name: string) =>
-    expect.poll(async () => (await volume(name)).bricks.every(({ status }) => status === "up"), PATIENTLY).toBe(true);
-  const started = async (expect: ExpectStatic, spec: VolumeSpec) => {
+  const started = async (spec: VolumeSpec) => {
     await pool().createVolume(spec);
     await pool().startVolume(spec.name);
-    await allUp(expect, spec.name);
   };
   const completed = (expect: ExpectStatic, name: string) =>
     expect.poll(async () => (await volume(name)).task?.status, PATIENTLY).toBe("completed");
@@ -68,7 +65,7 @@ export function backendContract(rig: () => Rig) {
       expect(await pending("007")).toEqual([undefined, undefined, undefined]);
 
       await pool().startVolume("007");
-      await allUp(expect, "007");
+      expect((await volume("007")).bricks.map(({ status }) => status)).toEqual(["up", "up", "up"]);
       expect((await pool().snapshot()).volumes).toContainEqual(await volume("007"));
       expect(await outcome(pool().startVolume("007"))).toMatch(/^refused: .*already started/);
       expect(await outcome(pool().deleteVolume("007"))).toMatch(/^refused: .*needs to be stopped/);
@@ -153,10 +150,9 @@ export function backendContract(rig: () => Rig) {
       expect,
     }) => {
       const [first, second] = [brick(0, "moves"), brick(1, "moves")];
-      await started(expect, { name: "moves", bricks: [first] });
+      await started({ name: "moves", bricks: [first] });
       await rig().writeFiles("moves", 30);
       await pool().addBricks("moves", [second]);
-      await allUp(expect, "moves");
       const rebalance = await pool().startRebalance("moves");
       await completed(expect, "moves");
       expect((await volume("moves")).task).toMatchObject({ id: rebalance, kind: "rebalance", bricks: [] });
@@ -182,10 +178,9 @@ export function backendContract(rig: () => Rig) {
     test("a migration without room completes with failures, and forcing it loses those files", async ({ expect }) => {
       const [roomy, small] = [brick(1, "full"), brick(2, "small/full")];
       await rig().limit(small, 4 * MIB);
-      await started(expect, { name: "full", bricks: [roomy] });
+      await started({ name: "full", bricks: [roomy] });
       await rig().writeFiles("full", 12, MIB);
       await pool().addBricks("full", [small]);
-      await allUp(expect, "full");
       await pool().startMigration("full", [roomy]);
       await completed(expect, "full");
       const [counts] = await pool().taskCounts("full");
@@ -203,7 +198,7 @@ export function backendContract(rig: () => Rig) {
     test("new replicas join their own sets, and no full copy leaves before they are healed", async ({ expect }) => {
       const [a, b] = [brick(0, "copies1"), brick(1, "copies2")];
       const [newA, newB] = [brick(1, "copies1"), brick(2, "copies2")];
-      await started(expect, { name: "copies", bricks: [a, b] });
+      await started({ name: "copies", bricks: [a, b] });
       await rig().writeFiles("copies", 20);
       expect(await outcome(pool().replaceBrick("copies", a, newA))).toMatch(/^refused: .*distribute only/);
       expect(await outcome(pool().addBricks("copies", [newA], { replicaCount: 2 }))).toMatch(/Incorrect number/);
@@ -216,7 +211,6 @@ export function backendContract(rig: () => Rig) {
       await rig().holdHeals("copies", true);
       const spare = brick(2, "copies-spare");
       await pool().replaceBrick("copies", newA, spare);
-      await allUp(expect, "copies");
       expect(await bricksOf("copies")).toEqual([a, spare, b, newB]);
       const lower = () => outcome(pool().removeBricks("copies", [a, b], { replicaCount: 1 }));
       expect(await lower()).toMatch(/^unsafe: .*still lacks/);
@@ -226,7 +220,6 @@ export function backendContract(rig: () => Rig) {
       await expect.poll(async () => (await volume("copies")).bricks[0]!.status, PATIENTLY).toBe("down");
       expect(await lower()).toMatch(/^unsafe: .*never seen healed/);
       await pool().startVolume("copies", { force: true });
-      await allUp(expect, "copies");
       await rig().holdHeals("copies", false);
       await healed(expect, "copies");
       expect(await lower()).toBe("done");
@@ -236,7 +229,7 @@ export function backendContract(rig: () => Rig) {
 
     test("a dead brick of a dispersed volume is replaced, but not a live one beside it", async ({ expect }) => {
       const bricks = across("coded");
-      await started(expect, { name: "coded", disperseCount: 3, redundancyCount: 1, bricks });
+      await started({ name: "coded", disperseCount: 3, redundancyCount: 1, bricks });
       expect(await volume("coded")).toMatchObject({ disperseCount: 3, redundancyCount: 1, replicaCount: 0 });
       await rig().writeFiles("coded", 10);
       await healed(expect, "coded");
@@ -245,7 +238,6 @@ export function backendContract(rig: () => Rig) {
       expect((await pending("coded"))[2]).toBeUndefined();
       expect(await outcome(pool().replaceBrick("coded", bricks[0]!, brick(0, "coded2")))).toMatch(/^unsafe: .*not up/);
       await pool().replaceBrick("coded", bricks[2]!, brick(2, "coded2"));
-      await allUp(expect, "coded");
       await healed(expect, "coded");
       await rig().killBrick(bricks[0]!);
       expect(await rig().intactFiles("coded")).toBe(10);
@@ -257,7 +249,6 @@ export function backendContract(rig: () => Rig) {
       await pool().createVolume({ name: "judged", replicaCount: 2, bricks: bricks.slice(0, 2) });
       expect(await convert()).toMatch(/^refused: .*needs all the bricks to be up/);
       await pool().startVolume("judged");
-      await allUp(expect, "judged");
       expect(await convert()).toBe("done");
       expect((await volume("judged")).bricks.map(({ arbiter }) => arbiter)).toEqual([false, false, true]);
       await healed(expect, "judged");
@@ -316,7 +307,7 @@ export function backendContract(rig: () => Rig) {
       expect,
     }) => {
       const [lost, kept] = [brick(1, "outage"), brick(0, "outage")];
-      await started(expect, { name: "outage", bricks: [lost, kept] });
+      await started({ name: "outage", bricks: [lost, kept] });
       await pool().startMigration("outage", [lost]);
       await completed(expect, "outage");
       const ids = async () => (await pool().snapshot()).volumes.map(({ id }) => id).sort();

@@ -24,6 +24,7 @@ export class GlusterPool extends GlusterReads implements Pool {
 
   async startVolume(name: string, { force = false } = {}): Promise<void> {
     await this.change("start", name, ...forceWord(force));
+    await this.awaitBricks(name);
   }
 
   async stopVolume(name: string, { force = false } = {}): Promise<void> {
@@ -60,16 +61,15 @@ export class GlusterPool extends GlusterReads implements Pool {
     const grown = layout.grownVolume<BrickRef>(volume, added, growth);
     refuseStripes(grown);
     if (volume.task?.status === "running") safety.checkNoTask(volume);
-    if (grown.replicaCount === volume.replicaCount) {
-      return this.withNewBricks(added, growth.force, (names) =>
-        this.change("add-brick", name, ...names, ...forceWord(growth.force)),
-      );
-    }
-    safety.checkAllUp(volume);
-    // With several sets, Gluster refuses new replicas as "on the same server" even when they are not.
+    const moreCopies = grown.replicaCount > volume.replicaCount;
+    if (moreCopies) safety.checkAllUp(volume);
     await this.withNewBricks(added, growth.force, (names) =>
-      this.fill(volume, added, () => this.change("add-brick", name, ...countWords(grown), ...names, "force")),
+      moreCopies
+        ? // With several sets, Gluster refuses new replicas as "on the same server" even when they are not.
+          this.fill(volume, added, () => this.change("add-brick", name, ...countWords(grown), ...names, "force"))
+        : this.change("add-brick", name, ...names, ...forceWord(growth.force)),
     );
+    await this.awaitBricks(name, added);
   }
 
   async startRebalance(name: string, { fixLayout = false, force = false } = {}): Promise<string> {
@@ -130,6 +130,7 @@ export class GlusterPool extends GlusterReads implements Pool {
       const words = [...glusterNames(volume, [old]), ...names, "commit", "force"];
       await this.fill(volume, [added], () => this.change("replace-brick", name, ...words));
     });
+    await this.awaitBricks(name, [added]);
   }
 
   private change(command: string, name: string, ...words: string[]): Promise<unknown> {

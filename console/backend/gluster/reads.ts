@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { BackendError, isBackendError } from "../errors";
 import { includesBrick, isVolumeName } from "../layout";
 import type { BrickDetails, BrickRef, Heal, PoolSnapshot, Task, TaskCounts } from "../pool";
@@ -8,6 +9,8 @@ import * as replies from "./replies";
 import type { Server } from "./servers";
 import { detailsOf, isStarted, type NamedVolume, nodeOf, volumeOf } from "./views";
 import { read } from "./xml";
+
+const BRICK_START_MS = 30_000;
 
 /** Everything that can be read from a real pool. */
 export class GlusterReads extends GlusterPeers {
@@ -75,6 +78,19 @@ export class GlusterReads extends GlusterPeers {
   protected async outline(name: string): Promise<NamedVolume> {
     const [info] = await this.serve((server) => listVolumes(server, checked(name)));
     return info ? volumeOf(info, undefined, this.addressOf) : noSuchVolume(name);
+  }
+
+  /** Gluster answers before a brick that it has started is online. One that never comes up then shows as down. */
+  protected async awaitBricks(name: string, bricks?: BrickRef[]): Promise<void> {
+    const isAwaited = ({ peerid, path }: replies.NodeReply): boolean =>
+      bricks ? includesBrick(bricks, { host: this.addressOf(peerid) ?? "", path }) : path.startsWith("/");
+    const deadline = Date.now() + BRICK_START_MS;
+    for (let pauseMs = 100; Date.now() < deadline; pauseMs = Math.min(pauseMs * 2, 2000)) {
+      // The change has been made, so a failure to look must not read as its failure.
+      const [status] = await this.serve((server) => statusOf(server, [name])).catch(() => []);
+      if (!status?.node.some((node) => isAwaited(node) && node.status !== 1)) return;
+      await sleep(pauseMs);
+    }
   }
 
   protected async allBricks(): Promise<BrickRef[]> {
