@@ -2,7 +2,7 @@ import { type Api, where } from "../../../sdk";
 
 const COMMITTED = 1104;
 /** A network attached or detached, a bond added or removed, a NIC updated. */
-const CHANGED = [920, 922, 924, 926, 1100];
+const CHANGED = [920, 922, 924, 926, 1102];
 const EVENTS_READ = 200;
 
 /**
