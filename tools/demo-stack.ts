@@ -44,14 +44,14 @@ export async function withDemoStack(
       const child = spawn(program, [...first, ...args], {
         cwd: projectDir,
         env: isolatedEnv(settings),
-        stdio: ["ignore", "inherit", "inherit"],
+        stdio: "inherit",
       });
       const [status] = await once(child, "exit");
       interrupt.signal.throwIfAborted();
       if (status !== expected) throw new Error(`${shown} ${args[0]} ended with status ${status}, not ${expected}.`);
     };
     const stack: DemoStack = {
-      pulumi: (...args) => run("pulumi", ["pulumi", "--non-interactive"], args, 0),
+      pulumi: (...args) => run("pulumi", ["pulumi"], args, 0),
       gluster: (args, status = 0) => run("pulumi-gluster", [process.execPath, CLI], args, status),
       async handOver() {
         heading("The console stays up until Ctrl-C. To go on by hand, paste this into another shell");
