@@ -197,8 +197,8 @@ describe.each(profiles)("%s", (profile) => {
     expect(names(await api.tags.list())).toEqual(["root"]);
   });
 
-  test("events are listed, paged and followed", async () => {
-    const { api, c } = await connected(profile);
+  test("events are listed, paged and followed across a restart", async () => {
+    const { api, c } = await connected(profile, { retry: { attempts: 30, baseMs: 5 } });
     const from = await api.events.latestId();
     const stop = new AbortController();
     const followed = api.events.follow({ from, search: "type=809", signal: stop.signal, ...briskly });

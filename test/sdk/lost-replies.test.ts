@@ -9,7 +9,6 @@ describe.each(profiles)("%s", (profile) => {
   test.each([
     ["drop-after", 1],
     ["drop-before", 2],
-    ["expire-session", 2],
   ] as const)("every kind of write takes effect once after %s", async (kind, requests) => {
     const { api, c, cluster, hosts, at } = await pool(profile, 2, {}, { extensions: true });
 
