@@ -43,7 +43,7 @@ export async function writeProject(folder: string, program: string): Promise<str
       .toLowerCase()
       .match(/[a-z0-9]+/g) ?? [];
   const name = words.join("-").slice(0, 100) || "storage";
-  const project = `name: "${name}"\nruntime: nodejs\ndescription: GlusterFS storage as code\n`;
+  const project = `name: "${name}"\nruntime: nodejs\nmain: index.ts\ndescription: GlusterFS storage as code\n`;
   const supporting = supportingFiles(name);
   const kept = Object.keys(supporting).filter((file) => existsSync(join(folder, file)));
   const files = Object.entries({ "index.ts": program, "Pulumi.yaml": project, ...supporting });
