@@ -14,7 +14,8 @@ test.each(profiles)("on %s a command logs in once, and each volume costs a fixed
         method === "GET" && /(volumes|hosts|jobs|clusters)$/.test(path) && !url.includes("name"),
     );
     expect(wholeLists).toEqual([]);
-    expect(server.requests.logins).toBeLessThanOrEqual(1);
+    // Version 3 wants the password once more, to log out.
+    expect(server.requests.logins).toBeLessThanOrEqual(profile === "engine-4.5" ? 1 : 2);
     expect(server.requests.maxInFlight).toBeLessThanOrEqual(32);
     return Math.floor(server.requests.length / volumes.length);
   };
