@@ -44,6 +44,8 @@ export interface Profile {
   volumeListLeaks: "never" | "on-search" | "always";
   /** Whether an object's permissions include inherited ones, labelled as its own. */
   relabelsInheritedGrants: boolean;
+  /** Objects that a permission has no element for, so that a grant on one looks like a grant on the system. */
+  unnamedScopes: string[];
 
   /** `gluster`: a name is enough. `virt`: a cluster needs a data center, and runs virtual machines unless told not to. */
   newClusters: "gluster" | "virt";
@@ -88,6 +90,7 @@ const engine34: Profile = {
   alwaysHonoursFrom: false,
   volumeListLeaks: "always",
   relabelsInheritedGrants: true,
+  unnamedScopes: ["network", "gluster_volume"],
   newClusters: "virt",
   virtNeedsCpu: true,
   keepsDefaultCluster: true,
@@ -125,6 +128,7 @@ const guide: Profile = {
   alwaysHonoursFrom: true,
   volumeListLeaks: "never",
   relabelsInheritedGrants: false,
+  unnamedScopes: [],
   newClusters: "gluster",
   keepsDefaultCluster: false,
   newHostStatus: "unassigned",

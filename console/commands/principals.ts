@@ -10,6 +10,8 @@ import { checkRevocable } from "./permissions";
 export type PrincipalKind = "user" | "group";
 type Who = Pick<Principal, "name" | "domain">;
 
+const nouns = { user: "User", group: "Group" };
+
 /** The record of someone from the directory, made if there is none. */
 export function takeIn(table: Store["users"], { name, domain }: Who): Principal {
   return (
@@ -24,7 +26,7 @@ export function addPrincipal(ctx: Context, kind: PrincipalKind, who: Who): Princ
   const [known] = table.by("name", name);
   if (known) return known;
   if (!ctx.directory[kind](who)) throw entityNotFound(`${kind} ${name} is not in the directory`);
-  return recorded(ctx, 149, `The ${kind} ${name} was added.`, {}, () => takeIn(table, who));
+  return recorded(ctx, 149, `${nouns[kind]} ${name} was added.`, {}, () => takeIn(table, who));
 }
 
 /** Takes the principal's own grants with it, and leaves the directory alone. */
@@ -35,7 +37,7 @@ export function removePrincipal(ctx: Context, kind: PrincipalKind, principal: Pr
   if (principal.domain === "") throw conflict("Cannot remove the built-in group Everyone.");
   const grants = store.permissions.by("principal", principal.id);
   for (const permission of grants) checkRevocable(ctx, permission);
-  recorded(ctx, kind === "user" ? 325 : 408, `The ${kind} ${qualifiedName(principal)} was removed.`, {}, () => {
+  recorded(ctx, kind === "user" ? 325 : 408, `${nouns[kind]} ${qualifiedName(principal)} was removed.`, {}, () => {
     for (const { id } of grants) store.permissions.delete(id);
     store[`${kind}s`].delete(principal.id);
   });

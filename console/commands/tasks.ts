@@ -1,7 +1,8 @@
+import { type BrickRef, isBackendError } from "../backend";
 import type { Context } from "../context";
 import { conflict, Fault, invalid } from "../fault";
 import type { Brick, Volume, VolumeTask } from "../store/records";
-import { openTask, settleTask, taskWords } from "../sync/tasks";
+import { openTask, sameBricks, settleTask, taskWords } from "../sync/tasks";
 import { audit } from "./audit";
 import { type BrickChoice, chooseBricks, forceRemoval, keepSome, listBricks, refuseDispersed } from "./bricks";
 import { setsOf, typeOf } from "./layout";
@@ -23,6 +24,33 @@ function needEverySet({ volume, action }: VolumeCommand): void {
   }
 }
 
+function startTask(
+  command: VolumeCommand,
+  kind: VolumeTask["kind"],
+  bricks: BrickRef[],
+  start: () => Promise<string>,
+): Promise<string> {
+  const { ctx, volume } = command;
+  const { volumes } = ctx.store;
+  volumes.patch(volume.id, {
+    starting: { kind, bricks, at: Date.now(), userId: ctx.user?.id, correlationId: ctx.correlationId },
+  });
+  return command.change({
+    doing: taskWords[kind].doing,
+    failed: taskWords[kind].began + 1,
+    work: () =>
+      start().catch((error) => {
+        if (!isBackendError(error, "unknown-outcome")) volumes.patch(volume.id, { starting: undefined });
+        throw error;
+      }),
+    record: (id, jobId, live) => {
+      openTask(ctx, volume.id, { id, kind, bricks }, jobId);
+      // The step is left for the monitor to end, however soon Gluster is done.
+      live.task = { id, kind, bricks, status: "running" };
+    },
+  });
+}
+
 export function startRebalance(
   ctx: Context,
   target: Volume,
@@ -34,17 +62,7 @@ export function startRebalance(
     if (!typeOf(volume).startsWith("distribute")) throw invalid(`Cannot ${action}. Gluster Volume is not distributed.`);
     if (volume.bricks.length === 1) throw invalid(`Cannot ${action}. Gluster Volume has a single brick.`);
     needEverySet(command);
-    return command.change({
-      doing: taskWords.rebalance.doing,
-      failed: 4013,
-      work: () => pool.startRebalance(volume.name, options),
-      record: (id, jobId, live) => {
-        openTask(ctx, volume.id, { id, kind: "rebalance", bricks: [] }, jobId);
-        // The step is left for the monitor to end, however soon Gluster is done.
-        live.task = { id, kind: "rebalance", status: "running", bricks: [] };
-        audit(ctx, 4012, `Gluster Volume ${volume.name} rebalance started.`, { volume });
-      },
-    });
+    return startTask(command, "rebalance", [], () => pool.startRebalance(volume.name, options));
   });
 }
 
@@ -76,25 +94,12 @@ export function startMigration(ctx: Context, target: Volume, choices: BrickChoic
     const bricks = chosen.map(({ host, path }) => ({ host, path }));
     keepSome(command, chosen);
     needEverySet(command);
-    return command.change({
-      doing: taskWords.migration.doing,
-      failed: 4081,
-      work: () => pool.startMigration(volume.name, bricks),
-      record: (id, jobId, live) => {
-        openTask(ctx, volume.id, { id, kind: "migration", bricks }, jobId);
-        live.task = { id, kind: "migration", status: "running", bricks };
-        audit(ctx, 4080, `Started removing bricks ${listBricks(bricks)} from Gluster Volume ${volume.name}.`, {
-          volume,
-        });
-      },
-    });
+    return startTask(command, "migration", bricks, () => pool.startMigration(volume.name, bricks));
   });
 }
 
 function needMigrated({ action }: VolumeCommand, task: VolumeTask, bricks: Brick[]): void {
-  const migrated = (brick: Brick): boolean =>
-    task.bricks.some(({ host, path }) => host === brick.host && path === brick.path);
-  if (bricks.length === task.bricks.length && bricks.every(migrated)) return;
+  if (sameBricks(bricks, task.bricks)) return;
   throw invalid(
     `Cannot ${action}. The list of bricks does not match the one being migrated. Valid bricks are: ${listBricks(task.bricks)}.`,
   );

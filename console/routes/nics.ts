@@ -142,7 +142,7 @@ async function updateNic(request: ApiRequest<Doc<"host_nic">>): Promise<Doc<"hos
     networking.attachments = [...networking.attachments.filter((one) => one !== old), ...(bare ? [] : [next])];
   };
   const done = `Interface ${nic.name} was updated`;
-  await editNetworking(request.ctx, hostOf(request).id, { action: "edit Network Interface", code: 1102, done, edit });
+  await editNetworking(request.ctx, hostOf(request).id, { action: "edit Network Interface", code: 1100, done, edit });
   const nics = nicsOf(request);
   return nicView(
     request,
@@ -214,7 +214,7 @@ function setUpAll(request: ApiRequest<Doc<"action">>): Promise<string> {
   };
   return editNetworking(request.ctx, hostOf(request).id, {
     action: "setup Networks",
-    code: 1102,
+    code: 1100,
     done: "Networks were set up",
     edit,
   });

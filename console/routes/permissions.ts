@@ -16,7 +16,7 @@ import { onVolume } from "./volumes";
 type GrantRequest = ApiRequest<Doc<"permission">>;
 
 function objectReference(request: ApiRequest, { type, id }: Scope): Doc<"permission"> {
-  if (type === "system") return {};
+  if (type === "system" || request.profile.unnamedScopes.includes(type)) return {};
   if (type !== "gluster_volume") return { [type]: request.reference(paths[type], id) };
   return { gluster_volume: request.reference(paths.volume, request.store.volumes.get(id)?.clusterId, id) };
 }

@@ -111,6 +111,8 @@ export interface Volume extends Layout {
   bricks: Brick[];
   options: [name: string, value: string][];
   task?: VolumeTask;
+  /** A task that was asked for and is not known to have begun, kept in case Gluster's answer is lost or the console dies. */
+  starting?: Pick<VolumeTask, "kind" | "bricks"> & { at: number; userId?: string; correlationId?: string };
 }
 
 export interface HookCopy {

@@ -1,5 +1,6 @@
-import type { Volume as LiveVolume, Task } from "../backend";
+import type { BrickRef, Volume as LiveVolume, Task } from "../backend";
 import { audit } from "../commands/audit";
+import { listBricks } from "../commands/bricks";
 import { endJob, newStep, startJob } from "../commands/jobs";
 import { describeJob } from "../commands/volume-command";
 import type { Context } from "../context";
@@ -8,11 +9,25 @@ import type { JobStatus, Step, Volume } from "../store/records";
 
 /** Clients find a volume's tasks by the words in `doing`. */
 export const taskWords = {
-  rebalance: { doing: "Rebalancing", step: "rebalancing_volume", name: "rebalance", ended: 4087 },
-  migration: { doing: "Removing Bricks from", step: "removing_bricks", name: "brick migration", ended: 4088 },
+  rebalance: { doing: "Rebalancing", step: "rebalancing_volume", name: "rebalance", began: 4012, ended: 4087 },
+  migration: {
+    doing: "Removing Bricks from",
+    step: "removing_bricks",
+    name: "brick migration",
+    began: 4080,
+    ended: 4088,
+  },
 } as const;
 
-/** Gives the volume a task. Its job is that of the command which began it, or else a new one. */
+/** How long after the request a task may appear and still be taken for its answer. */
+const patienceMs = 60_000;
+
+export function sameBricks(some: BrickRef[], others: BrickRef[]): boolean {
+  const isIn = ({ host, path }: BrickRef): boolean => others.some((one) => one.host === host && one.path === path);
+  return some.length === others.length && some.every(isIn);
+}
+
+/** Gives the volume a task. Its job is that of the command which began it, or else a new one. Only a user's has an event. */
 export function openTask(ctx: Context, volumeId: string, task: Omit<Task, "status">, commandJobId?: string): void {
   const { store } = ctx;
   const volume = store.volumes.get(volumeId);
@@ -24,7 +39,10 @@ export function openTask(ctx: Context, volumeId: string, task: Omit<Task, "statu
   store.jobs.put({ ...fresh, id, startedAt, steps: [...fresh.steps, step] });
   store.volumes.patch(volumeId, {
     task: { id: task.id, kind: task.kind, bricks: task.bricks, jobId: id, status: "started", open: true },
+    starting: undefined,
   });
+  const which = task.bricks.length > 0 ? ` of ${listBricks(task.bricks)}` : "";
+  if (ctx.user) audit(ctx, words.began, `Gluster Volume ${volume.name} ${words.name}${which} started.`, { volume });
 }
 
 /** Records how the volume's task has ended. With `open`, it goes on holding the volume and its job goes on. */
@@ -76,8 +94,17 @@ export function followTask(ctx: Context, live: LiveVolume): void {
     if (known.status === "finished" && left) settleTask(ctx, live.id, "finished", "COMMITTED");
     else report(ctx, before, "unknown", "UNKNOWN");
   }
+  const { starting } = before;
+  if (live.task && live.task.id !== known?.id) {
+    const asked =
+      starting?.kind === live.task.kind && sameBricks(starting.bricks, live.task.bricks) ? starting : undefined;
+    openTask(
+      { ...ctx, user: ctx.store.users.get(asked?.userId), correlationId: asked?.correlationId },
+      live.id,
+      live.task,
+    );
+  } else if (starting && Date.now() - starting.at > patienceMs) volumes.patch(live.id, { starting: undefined });
   if (!live.task) return;
-  if (known?.id !== live.task.id) openTask(ctx, live.id, live.task);
 
   const volume = volumes.get(live.id);
   if (!volume?.task?.open) return;

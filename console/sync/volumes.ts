@@ -87,7 +87,7 @@ export function absorbVolume(
 ): void {
   const { store } = ctx;
   const old = store.volumes.get(live.id);
-  if (old && isCurrent(old, live) && !live.task && !old.task?.open) return;
+  if (old && isCurrent(old, live) && !live.task && !old.task?.open && !old.starting) return;
   if (!store.clusters.get(clusterId) || (old && old.clusterId !== clusterId)) return;
   store.transaction(() => {
     for (const namesake of old ? [] : store.volumes.by("name", live.name.toLowerCase())) {
@@ -104,6 +104,7 @@ export function absorbVolume(
       bricks: live.bricks.map((brick) => ({ ...brick, id: ids.get(brickKey(brick)) ?? randomUUID() })),
       options: [...live.options],
       task: old?.task,
+      starting: old?.starting,
     });
     const created: Change = { kind: "volume", code: 4026, what: "the creation of" };
     for (const change of old ? changesIn(old, live) : [created]) if (!owns?.(change)) detected(ctx, volume, change);
