@@ -1,0 +1,65 @@
+import { readdirSync } from "node:fs";
+import { cp, readdir, readFile, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { version } from "../../package.json";
+import { lifecycles } from "../../provider/registry";
+import { exec, repoRoot } from "../../tools/workshop";
+import { expectChanges } from "../e2e/quickstart-flow";
+import { testConsole } from "../support/console";
+import { scratchFolder, testStack } from "../support/pulumi";
+
+const RELEASES = join(repoRoot, "test/fixtures/releases");
+
+test.each(readdirSync(RELEASES))("the state and the data folder of release %s still open", async (release) => {
+  const dataDir = await scratchFolder();
+  await cp(join(RELEASES, release, "console"), dataDir, { recursive: true });
+  const server = await testConsole({ dataDir, directoryFile: undefined });
+  const stack = await testStack({
+    console: { ...server, password: "fixture" },
+    dir: join(RELEASES, release, "project"),
+    env: { PULUMI_CONFIG_PASSPHRASE: "throwaway" },
+    config: { "everything:rootPassword": { secret: "fixture" } },
+  });
+  const stored = await readFile(join(RELEASES, release, "state.json"), "utf8");
+  const file = join(stack.dir, "state.json");
+  await writeFile(file, stored.replaceAll("https://console.example.com", new URL(server.url).origin));
+  expectChanges(await stack.run(["stack", "import", "--file", file]), {});
+
+  expect(await stack.cli(["drift", "--state", file])).toMatchObject({ code: 0 });
+  expectChanges(await stack.preview(), {});
+  expectChanges(await stack.refresh(), {});
+  expect(server.requests.writes()).toEqual([]);
+  expect(server.simulation.countFiles("data")).toBe(20);
+
+  const destroyed = await stack.destroy();
+  expect(destroyed.code, destroyed.output).toBe(0);
+  expect([...server.state.volumes(), ...server.state.hosts()]).toEqual([]);
+});
+
+test("this release has fixtures, with every kind of resource", async () => {
+  const { resources } = JSON.parse(await readFile(join(RELEASES, version, "state.json"), "utf8")).deployment;
+  const stored = new Set(resources.flatMap(({ inputs }: any) => inputs?.__kind ?? []));
+  expect(stored, "run `npm run fixtures`").toEqual(new Set(lifecycles.map(({ kind }) => kind)));
+});
+
+test("newly made fixtures hold no path of this machine and no private key", async () => {
+  const folder = await scratchFolder();
+  await exec(process.execPath, [join(repoRoot, "dist/tools/make-fixtures.js"), folder]);
+  const files = (await readdir(folder, { recursive: true, withFileTypes: true })).filter((entry) => entry.isFile());
+  expect(files.map(({ name }) => name).sort()).toEqual([
+    "Pulumi.yaml",
+    "console.db",
+    "directory.json",
+    "index.ts",
+    "state.json",
+  ]);
+  for (const { parentPath, name } of files) {
+    const text = await readFile(join(parentPath, name), "latin1");
+    expect(
+      [repoRoot, `${tmpdir()}/`, "node_modules", "PRIVATE KEY"].filter((part) => text.includes(part)),
+      name,
+    ).toEqual([]);
+  }
+});
