@@ -4,6 +4,7 @@ import { member } from "../http/url";
 import { command, doneWith, write } from "../http/write";
 import type { Element } from "../xml/element";
 import { ref } from "../xml/write";
+import { Networks } from "./networks";
 
 const OBJECTS = {
   dataCenter: { element: "data_center", path: "/datacenters" },
@@ -47,23 +48,37 @@ function readPermission(permission: Element): Permission {
   };
 }
 
+function listed(client: Client, ownerPath: string): Promise<Element[]> {
+  return client.items("list permissions", { path: `${ownerPath}/permissions` }, "permissions", "permission");
+}
+
 /** Only a permission read by its id says where it was granted, and to whom. */
-async function fetchPermission(client: Client, id: string): Promise<Permission> {
+async function fetchPermission(
+  client: Client,
+  id: string,
+  systemGrants = (): Promise<Element[]> => listed(client, ""),
+): Promise<Permission> {
   const path = member("/permissions", id, "permission");
-  return readPermission(await client.read(`read permission ${id}`, { path }, "permission"));
+  const permission = readPermission(await client.read(`read permission ${id}`, { path }, "permission"));
+  // Real engines have no element for a network here, so a grant on one looks like a grant on the system.
+  const isIn = (grants: Element[] = []): boolean => grants.some((grant) => grant.id === id);
+  if (permission.scope.type !== "system" || isIn(await systemGrants())) return permission;
+  for (const network of await new Networks(client).list()) {
+    const grants = await orAbsent(listed(client, member(OBJECTS.network.path, network.id, "network")));
+    if (isIn(grants)) return { ...permission, scope: { type: "network", id: network.id } };
+  }
+  return { ...permission, scope: { type: "other", id: "" } };
 }
 
 /** Lists relabel inherited grants as the owner's, so each is read by id: once, as a grant never changes. */
 async function listPermissions(client: Client, ownerPath: string, roleId?: string): Promise<Permission[]> {
-  const listed = await client.items(
-    "list permissions",
-    { path: `${ownerPath}/permissions` },
-    "permissions",
-    "permission",
-  );
-  const ids = new Set(listed.filter((each) => !roleId || each.ref("role") === roleId).map(({ id }) => id));
-  const read = [...ids].map((id) => orAbsent(client.memo(`permission ${id}`, (shared) => fetchPermission(shared, id))));
-  return (await Promise.all(read)).flatMap((permission) => (permission ? structuredClone(permission) : []));
+  const grants = await listed(client, ownerPath);
+  const ids = new Set(grants.filter((each) => !roleId || each.ref("role") === roleId).map(({ id }) => id));
+  let system = ownerPath === "" ? Promise.resolve(grants) : undefined;
+  const resolve = (id: string): Promise<Permission> =>
+    client.memo(`permission ${id}`, (shared) => fetchPermission(shared, id, () => (system ??= listed(shared, ""))));
+  const permissions = await Promise.all([...ids].map((id) => orAbsent(resolve(id))));
+  return permissions.flatMap((permission) => (permission ? structuredClone(permission) : []));
 }
 
 /** The grants on one object, or on the system. */
@@ -118,7 +133,7 @@ export class ObjectPermissions {
     if (!permission) return;
     if (!this.#owns(permission)) {
       const { type, id: objectId = "" } = permission.scope;
-      const why = `it was granted on ${objectId ? `${type} ${objectId}` : "the system"}, not here`;
+      const why = `it was granted on ${type === "system" ? "the system" : `${type} ${objectId}`.trim()}, not here`;
       throw new GlusterError("unsafe", cannot(`revoke permission ${id}`, why, "Revoke it there if that is meant."));
     }
     await command(this.client, {

@@ -1,20 +1,22 @@
 import { X509Certificate } from "node:crypto";
 import { readFile } from "node:fs/promises";
-import { type ConnectionOptions, createSecureContext } from "node:tls";
+import { createSecureContext, type SecureContext, type SecureContextOptions } from "node:tls";
 import { InvalidArgumentError } from "../errors";
 import type { ConnectOptions } from "../options";
 
-export type TlsOptions = Pick<ConnectionOptions, "ca" | "cert" | "key" | "rejectUnauthorized">;
-
-export async function tlsOptions(options: ConnectOptions): Promise<TlsOptions> {
-  if (options.caFile && options.caCert) throw new InvalidArgumentError("Give caFile or caCert, not both.");
-  const tls: TlsOptions = { rejectUnauthorized: options.insecure !== true, ...(await clientCertificate(options)) };
-  if (options.caCert) tls.ca = certificates(Buffer.from(options.caCert), "caCert");
-  if (options.caFile) tls.ca = certificates(await read("caFile", options.caFile), `caFile ${options.caFile}`);
-  return tls;
+/** The context is built once for a session, as Node would otherwise parse the CA again for every connection. */
+export async function tlsOptions(
+  options: ConnectOptions,
+): Promise<{ secureContext: SecureContext; rejectUnauthorized: boolean }> {
+  const { caFile, caCert } = options;
+  if (caFile && caCert) throw new InvalidArgumentError("Give caFile or caCert, not both.");
+  const material = await clientCertificate(options);
+  if (caCert) material.ca = certificates(Buffer.from(caCert), "caCert");
+  if (caFile) material.ca = certificates(await read("caFile", caFile), `caFile ${caFile}`);
+  return { secureContext: createSecureContext(material), rejectUnauthorized: options.insecure !== true };
 }
 
-async function clientCertificate({ certFile, keyFile }: ConnectOptions): Promise<TlsOptions> {
+async function clientCertificate({ certFile, keyFile }: ConnectOptions): Promise<SecureContextOptions> {
   if (!certFile && !keyFile) return {};
   if (!certFile || !keyFile) throw new InvalidArgumentError("A client certificate needs both certFile and keyFile.");
   const pair = { cert: await read("certFile", certFile), key: await read("keyFile", keyFile) };

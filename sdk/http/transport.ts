@@ -57,7 +57,11 @@ export class Transport {
     const dispatcher = proxy
       ? new ProxyAgent({ ...limits, uri: proxy.href, requestTls: tls })
       : new Pool(address.origin, { ...limits, connect: tls });
-    return new Transport({ ...address, proxy: proxy?.host, hasCa: tls.ca !== undefined }, dispatcher, options);
+    return new Transport(
+      { ...address, proxy: proxy?.host, hasCa: Boolean(options.caFile || options.caCert) },
+      dispatcher,
+      options,
+    );
   }
 
   /** Resolves to a reply of any status, or to the reason why there is none. */

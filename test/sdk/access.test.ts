@@ -92,7 +92,10 @@ describe.each(profiles)("%s", (profile) => {
     const groupId = (await api.groups.create({ name: "auditors", domain: "example.com" })).id;
     const grant = { roleId: (await api.roles.findByName("NetworkAdmin"))!.id, groupId };
     await api.dataCenter(center.id).permissions.create(grant);
-    await api.network(network.id).permissions.create(grant);
+    const own = await api.network(network.id).permissions.create(grant);
+    expect([await api.permissions.get(own.id), await api.network(network.id).permissions.list()]).toEqual([own, [own]]);
+    expect(await api.permissions.findGrant(grant)).toBeUndefined();
+    expect((await failure(api.permissions.remove(own.id))).code).toBe("unsafe");
     expect(new Set((await api.group(groupId).permissions.list()).map(({ scope }) => scope))).toEqual(
       new Set([
         { type: "dataCenter", id: center.id },
