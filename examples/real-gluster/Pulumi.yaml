@@ -1,0 +1,4 @@
+name: real-gluster
+description: A replica-3 volume on three real GlusterFS servers
+runtime: nodejs
+main: index.ts
