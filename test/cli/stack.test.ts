@@ -1,0 +1,102 @@
+import { mkdir, readdir, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { beforeAll, expect, test } from "vitest";
+import { repoRoot } from "../../tools/workshop";
+import { testPool } from "../support/pool";
+import { start, type TestStack, testStack } from "../support/pulumi";
+import { addWatcher, drift, saved } from "./support";
+
+const PROGRAM = `
+  const pulumi = require("@pulumi/pulumi");
+  const gluster = require("pulumi-gluster");
+  const cluster = new gluster.Cluster("main");
+  const host = new gluster.Host("s1", { clusterId: cluster.id, address: "s1.example.com", rootPassword: "root-pw" });
+  const key = new pulumi.Config().getSecret("key");
+  new gluster.Volume("data", {
+    clusterId: cluster.id,
+    bricks: [{ hostId: host.id, path: "/bricks/data" }],
+    options: { "performance.cache-size": "256MB", "user.key": key ?? null },
+  });`;
+const NO_KEY = { PULUMI_CONFIG_PASSPHRASE: undefined };
+
+let pool: Awaited<ReturnType<typeof testPool>>;
+let stack: TestStack;
+let watcher;
+beforeAll(async () => {
+  pool = await testPool();
+  watcher = await addWatcher(pool);
+  const { url, username, password, caFile } = pool.server;
+  const config = { "gluster:url": url, "gluster:username": username, "gluster:caFile": caFile };
+  stack = await testStack({ program: PROGRAM, config: { ...config, "gluster:password": { secret: password } } });
+  expect(await stack.up()).toMatchObject({ code: 0 });
+});
+
+const stateFolder = (name) => join(fileURLToPath(stack.env.PULUMI_BACKEND_URL!), ".pulumi", name);
+
+test("a watcher checks a locked stack without its passphrase, and leaves the state as it was", async () => {
+  const locks = stateFolder("locks/organization/storage/test");
+  await mkdir(locks, { recursive: true });
+  await writeFile(
+    join(locks, "held.json"),
+    JSON.stringify({ pid: 1, username: "u", hostname: "h", timestamp: new Date() }),
+  );
+  expect((await stack.refresh()).output).toContain("locked");
+  const before = await stack.state();
+
+  const result = await stack.cli(["drift", "--stack", "test"], { ...watcher, ...NO_KEY });
+  expect(result).toMatchObject({ code: 0, output: "No drift: 3 resources checked.\n" });
+  expect(await stack.state()).toEqual(before);
+  expect(await readdir(locks)).toEqual(["held.json"]);
+  expect(await stack.run(["cancel", "--yes"])).toMatchObject({ code: 0 });
+});
+
+test("drift loads neither Pulumi nor the console's server", async () => {
+  const script = `process.on("exit", () => console.log(Object.keys(require.cache).join("\\n")))`;
+  const preload = join(stack.dir, "list-modules.cjs");
+  await writeFile(preload, script);
+  const { code, output } = await stack.cli(["drift"], { NODE_OPTIONS: `--require ${preload}` });
+  expect(code).toBe(0);
+  expect(output).toContain("provider/registry.js");
+  expect(output).not.toMatch(/@pulumi|fastify|libsql|ssh2/);
+});
+
+test("status takes its console from the stack, and drift its state from a pipe", async () => {
+  expect((await stack.cli(["status", "--cluster", "main"])).output).toMatch(/cluster main\n.*s1.*data {2}up/s);
+  const pipe = `pulumi stack export | "${process.execPath}" "${join(repoRoot, "dist/cli/main.js")}" drift --state -`;
+  expect(await start("sh", ["-c", pipe], stack.dir, stack.env).done).toMatchObject({ code: 0 });
+  expect((await stack.cli(["drift", "--stack", "nope"])).output).toMatch(
+    /^error: Cannot run pulumi stack export: .*nope/,
+  );
+});
+
+test("drift and refresh agree, a secret stays masked, and up --refresh ends the drift", async () => {
+  await stack.setConfig({ "storage:key": { secret: "old-key" } });
+  expect(await stack.up()).toMatchObject({ code: 0 });
+  const [volume] = pool.server.state.volumes();
+  await pool.api
+    .cluster(volume.clusterId)
+    .volume(volume.id)
+    .setOptions({ "performance.cache-size": "1GB", "user.key": "new-key" });
+
+  const found = await stack.cli(["drift"]);
+  expect(found.code).toBe(2);
+  expect(found.output).toMatch(/declared "256MB", live "1GB"\n +changed by admin@internal/);
+  expect(found.output).toContain("options.user.key: declared [secret], live [secret]");
+  for (const text of ["old-key", "new-key", "root-pw", pool.server.password, "\x1b"])
+    expect(found.output).not.toContain(text);
+  expect((await stack.run(["refresh", "--preview-only"])).changes).toEqual({ update: 1 });
+
+  const checkpoint = stateFolder("stacks/storage/test.json");
+  expect(await stack.cli(["drift", "--state", checkpoint])).toMatchObject({ code: 2, output: found.output });
+  const open = (await stack.run(["stack", "export", "--show-secrets"])).stdout;
+  expect(await drift(open, {})).toMatchObject({ code: 2, out: found.output });
+  const closed = await stack.state();
+  expect((await drift(closed, watcher)).err).toMatch(/options.user.key is encrypted. Set PULUMI_CONFIG_PASSPHRASE/);
+  expect((await drift(closed, { PULUMI_CONFIG_PASSPHRASE: "wrong" })).err).toContain("does not open");
+  const PULUMI_CONFIG_PASSPHRASE_FILE = await saved(`${stack.env.PULUMI_CONFIG_PASSPHRASE}\n`);
+  expect(await drift(closed, { PULUMI_CONFIG_PASSPHRASE_FILE })).toMatchObject({ code: 2 });
+
+  expect(await stack.up(["--refresh"])).toMatchObject({ code: 0 });
+  expect(await stack.cli(["drift", "--strict"])).toMatchObject({ code: 0 });
+});
