@@ -67,8 +67,12 @@ export async function openInstance(options: Settled, probes: Probes): Promise<In
     throw new ConsoleError(`There is no profile ${name}. Use one of ${profileNames.join(", ")}.`);
   const profile = profiles[name];
   const stopping = new AbortController();
+  let last = { text: "", at: 0 };
   const report = (error: unknown): void => {
-    if (!stopping.signal.aborted) (options.onError ?? console.error)(error);
+    // A full disk fails every write in the same way, and must not fill the log's disk too.
+    if (stopping.signal.aborted || (String(error) === last.text && Date.now() - last.at < 60_000)) return;
+    last = { text: String(error), at: Date.now() };
+    (options.onError ?? console.error)(error);
   };
   const database = Database.open(dataDir, !options.disposable);
   try {

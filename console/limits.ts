@@ -3,6 +3,7 @@ export const limits = {
   bodyBytes: 1024 * 1024,
   xmlDepth: 32,
   searchLength: 2048,
+  searchConditions: 200,
   sessionsPerUser: 1000,
   /** In a row, for one name from one address. */
   failedLogins: 10,

@@ -73,7 +73,7 @@ function drop(request: ApiRequest, networking: Networking, doc: AttachmentDoc): 
 function setUp(request: ApiRequest, edit: (networking: Networking) => void): Promise<string> {
   return editNetworking(request.ctx, hostOf(request).id, {
     action: "setup Networks",
-    code: 1100,
+    code: 1102,
     done: "Networks were set up",
     edit,
   });

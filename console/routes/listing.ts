@@ -24,6 +24,9 @@ export function searching<T>(
   const limit = request.max ?? (search || alwaysPaged ? profile.pageSize : Number.POSITIVE_INFINITY);
   try {
     const query = parseSearch(search);
+    if (query.branches.flat().length > limits.searchConditions) {
+      throw new Fault(400, "Invalid search", `A search may have ${limits.searchConditions} conditions at most.`);
+    }
     const skipped = (query.page ?? 1) - 1;
     if (skipped > 0 && !Number.isFinite(limit)) return [];
     const caseSensitive = request.flag("case_sensitive") ?? profile.caseSensitiveSearch;

@@ -48,7 +48,9 @@ export function setBond(request: ApiRequest, { bonds }: Networking, name: string
   const old = bonds.get(name);
   bonds.set(name, {
     slaves: bonding.slaves?.host_nic?.map((slave) => nicNameIn(request, slave)) ?? old?.slaves ?? [],
-    options: bonding.options?.option?.map(({ name = "", value = "" }) => [name, value]) ?? old?.options ?? [],
+    options: bonding.options
+      ? (bonding.options.option ?? []).map(({ name = "", value = "" }) => [name, value])
+      : (old?.options ?? []),
   });
 }
 
@@ -142,7 +144,7 @@ async function updateNic(request: ApiRequest<Doc<"host_nic">>): Promise<Doc<"hos
     networking.attachments = [...networking.attachments.filter((one) => one !== old), ...(bare ? [] : [next])];
   };
   const done = `Interface ${nic.name} was updated`;
-  await editNetworking(request.ctx, hostOf(request).id, { action: "edit Network Interface", code: 1100, done, edit });
+  await editNetworking(request.ctx, hostOf(request).id, { action: "edit Network Interface", code: 1102, done, edit });
   const nics = nicsOf(request);
   return nicView(
     request,
@@ -214,7 +216,7 @@ function setUpAll(request: ApiRequest<Doc<"action">>): Promise<string> {
   };
   return editNetworking(request.ctx, hostOf(request).id, {
     action: "setup Networks",
-    code: 1100,
+    code: 1102,
     done: "Networks were set up",
     edit,
   });
