@@ -35,8 +35,8 @@ export interface Declaration {
   scope?: string;
   /** Defaults are left undefined. */
   args: Bag;
-  /** The ids of the declarations that must come first, and a name for that list if several share it. */
-  dependsOn?: { ids: string[]; name?: string };
+  /** The ids of the declarations that must come first, and the cluster's name if they are its hosts, which many share. */
+  dependsOn?: { ids: string[]; hostsOf?: string };
   /** Why adopting it would fail or write. It is then a comment. */
   leftOut?: string;
 }

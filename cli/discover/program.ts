@@ -3,9 +3,7 @@ import { identifier, Names, pulumiNames } from "./names";
 import { type Declaration, type Referable, Reference, type Section } from "./plan";
 import { Code, call, comment, layOut, type Value } from "./source";
 
-const INTRODUCTION =
-  "Written by pulumi-gluster discover. The first pulumi up adopts these objects as they are, after which " +
-  "adopt: true can go.";
+const INTRODUCTION = "Written by pulumi-gluster discover. After the first pulumi up, adopt: true can be removed.";
 
 export function leftOutText({ kind, name, scope, leftOut }: Declaration): string {
   return `Left out: ${kind} ${quoted(name)}${scope ? ` of ${quoted(scope)}` : ""}. ${leftOut}`;
@@ -70,10 +68,10 @@ class Writer {
     const ids = (dependsOn?.ids ?? []).filter((id) => this.declared.has(id));
     const resources = ids.flatMap((id) => this.variableOf(id) ?? []).map((name) => new Code(name));
     if (resources.length === 0) return { options: [], list: [] };
-    const listName = dependsOn?.name;
-    if (listName === undefined) return { options: [{ dependsOn: resources }], list: [] };
-    const isNew = !this.variables.has(listName);
-    const variable = this.variables.get(listName) ?? this.bind(listName, listName, "List");
+    const cluster = dependsOn?.hostsOf;
+    if (cluster === undefined) return { options: [{ dependsOn: resources }], list: [] };
+    const isNew = !this.variables.has(cluster);
+    const variable = this.variables.get(cluster) ?? this.bind(cluster, cluster, "Hosts");
     return {
       options: [{ dependsOn: new Code(variable) }],
       list: isNew ? [layOut(`const ${variable} = `, resources, ";")] : [],

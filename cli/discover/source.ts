@@ -31,7 +31,7 @@ function keyLiteral(key: string): string {
 }
 
 function isRecord(value: Value): value is Record<string, Value> {
-  return value instanceof Object && !(value instanceof Code) && !Array.isArray(value);
+  return typeof value === "object" && !(value instanceof Code) && !Array.isArray(value);
 }
 
 function entriesOf(record: Record<string, Value>): [string, Value][] {

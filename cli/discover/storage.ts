@@ -79,7 +79,7 @@ function hook({ refer }: Catalog, cluster: Cluster, hosts: readonly Host[], live
     name: live.name,
     scope: cluster.name,
     args: { name: live.name, clusterId: refer(cluster.id), enabled: unless(true, live.status === "enabled") },
-    dependsOn: { ids: hosts.map(({ id }) => id), name: `${cluster.name} host` },
+    dependsOn: { ids: hosts.map(({ id }) => id), hostsOf: cluster.name },
     leftOut:
       conflicts.length > 0
         ? `The hosts' copies are in conflict (${conflicts.join(", ")}). Declaring it has pulumi up settle that.`

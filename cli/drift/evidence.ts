@@ -13,7 +13,7 @@ export interface Evidence {
   isAbout(event: Event): boolean;
   /**
    * Whether an event states the live value; the newest must. Without this, events say only that the object changed,
-   * which accounts for a property only if there is just one.
+   * which accounts for a property only if one command left them all.
    */
   states?(event: Event): boolean;
 }
@@ -119,7 +119,10 @@ const KINDS: Record<string, Kind> = {
     }),
     gone: [44, 4033],
     change(difference) {
-      if (difference.property === "maintenance") return toggle(difference.live, [15, 600], [16]);
+      if (difference.property === "maintenance") {
+        // A user's command is followed by the console's own note that the host has got there.
+        return { ...toggle(difference.live, [15, 600], [16]), isAbout: ({ userId }) => userId !== undefined };
+      }
       if (difference.property === "tags") return { codes: [442, 444] };
       return updates(43, "name", "comment", "sshPort", "clusterId")(difference);
     },

@@ -9,6 +9,12 @@ import type { Cause } from "./report";
 /** How far back one search reads. */
 const MOST_EVENTS = 500;
 
+/** One command can leave several events, and the console notes each brick that Gluster's command line changed. */
+function isSameAct(a: Event, b: Event): boolean {
+  if (a === b || (FROM_GLUSTER_CLI.has(a.code) && a.code === b.code)) return true;
+  return a.correlationId !== "" && a.correlationId === b.correlationId && a.userId === b.userId;
+}
+
 /** Finds in the console's events who made a change. Where they leave any doubt, it finds nobody. */
 export class History {
   private readonly run = new Run();
@@ -24,7 +30,8 @@ export class History {
     const [newest] = events;
     if (!newest) return null;
     const isCertain =
-      evidence.states?.(newest) ?? (events.length === 1 && isComplete && (await this.reachesBack(resource)));
+      evidence.states?.(newest) ??
+      (events.every((event) => isSameAct(event, newest)) && isComplete && (await this.reachesBack(resource)));
     return isCertain ? this.cause(newest) : null;
   }
 
