@@ -48,8 +48,9 @@ export async function lookUp<T>(
     return await read(await session(connection));
   } catch (error) {
     if (!(error instanceof Refusal || error instanceof GlusterError)) throw error;
-    // Pulumi prints this kind of error without a stack.
-    throw new pulumi.RunError(explain(error, "look up", `${noun} ${quoted(name ?? "")}`).message);
+    const { message } = explain(error, "look up", `${noun} ${quoted(name ?? "")}`);
+    // Pulumi prints no stack for this kind of error, but still formats it, and Node 20 can spin for a minute on that.
+    throw Object.assign(new pulumi.RunError(message), { stack: message });
   }
 }
 

@@ -52,14 +52,17 @@ function listed(client: Client, ownerPath: string): Promise<Element[]> {
   return client.items("list permissions", { path: `${ownerPath}/permissions` }, "permissions", "permission");
 }
 
+function readById(client: Client, id: string): Promise<Element> {
+  return client.read(`read permission ${id}`, { path: member("/permissions", id, "permission") }, "permission");
+}
+
 /** Only a permission read by its id says where it was granted, and to whom. */
 async function fetchPermission(
   client: Client,
   id: string,
   systemGrants = (): Promise<Element[]> => listed(client, ""),
 ): Promise<Permission> {
-  const path = member("/permissions", id, "permission");
-  const permission = readPermission(await client.read(`read permission ${id}`, { path }, "permission"));
+  const permission = readPermission(await readById(client, id));
   // Real engines have no element for a network here, so a grant on one looks like a grant on the system.
   const isIn = (grants: Element[] = []): boolean => grants.some((grant) => grant.id === id);
   if (permission.scope.type !== "system" || isIn(await systemGrants())) return permission;
@@ -113,6 +116,11 @@ export class ObjectPermissions {
     return orAbsent(this.get(id));
   }
 
+  /** One request, where `find` can need several to tell where a permission was granted. */
+  async exists(id: string): Promise<boolean> {
+    return (await orAbsent(readById(this.client, id))) !== undefined;
+  }
+
   /** The console answers a grant that exists with the existing permission; `findGrant` tells beforehand. */
   async create(grant: Grant): Promise<Permission> {
     checkGrant(grant);
@@ -140,7 +148,7 @@ export class ObjectPermissions {
       doing: `revoke permission ${id}`,
       request: { method: "DELETE", path: member(`${this.#path}/permissions`, id, "permission") },
       converges: true,
-      happened: async () => (await this.find(id)) === undefined,
+      happened: async () => !(await this.exists(id)),
     });
   }
 

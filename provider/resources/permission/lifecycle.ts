@@ -80,7 +80,7 @@ export const permissionLifecycle: Lifecycle<Args, object> = {
   },
 
   // A grant never changes: it is there or it is not.
-  observe: async ({ api }, id) => (await api.permissions.find(id)) && {},
+  observe: async ({ api }, id) => ((await api.permissions.exists(id)) ? {} : undefined),
   apply: async () => false,
 
   async remove(context, { id, state }) {

@@ -186,7 +186,9 @@ describe.each(profiles)("%s", (profile) => {
     );
     const reads = server.requests.filter(({ method }) => method === "GET");
     const lists = reads.flatMap(({ path }) => /\/(roles|tags|permissions)([;?].*)?$/.exec(path)?.[1] ?? []);
-    expect(lists.sort()).toEqual(["permissions", "roles", "tags"]);
+    // The system's grants are read to tell the one that the cluster inherits from a grant on a network.
+    const counts = ["roles", "tags", "permissions"].map((name) => lists.filter((each) => each === name).length);
+    expect(counts).toEqual([1, 1, expect.toBeOneOf([1, 2])]);
     expect(server.state.permissions()).toHaveLength(6);
   });
 });
