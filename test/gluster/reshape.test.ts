@@ -3,6 +3,7 @@ import { startConsole } from "../../console";
 import { type GlusterPool, startGlusterPool } from "../../tools/gluster-pool";
 import { intactFiles, writeFiles } from "../../tools/gluster-pool-files";
 import { PATIENTLY, smallDisk } from "../backend/support";
+import { Client } from "../console/client";
 import { needs } from "../support/needs";
 import { type TestStack, testStack } from "../support/pulumi";
 import { glusterInfo, holdMigrations, SLOW, succeeds } from "./support";
@@ -169,6 +170,46 @@ needs("containers", "fuse").describe("Pulumi on real GlusterFS", SLOW, () => {
       });
       expect((await volume.state()).files).toBe(FILES);
     });
+  });
+
+  test("over plain HTTP, an only copy needs force, hosts' files make hook conflicts, and limits are faults", async ({
+    expect,
+  }) => {
+    const http = new Client(server);
+    const cluster = `clusters/${ids.clusterId}`;
+    const places = ["s1", "s2", "s3", "s1"].map(
+      (host, n) => `<brick><server_id>${ids.hostIds[host]}</server_id><brick_dir>/bricks/raw${n}</brick_dir></brick>`,
+    );
+    const create = (type: string) => {
+      const body = `<gluster_volume><name>raw</name>${type}<bricks>${places.join("")}</bricks></gluster_volume>`;
+      return http.send("POST", `${cluster}/glustervolumes`, body);
+    };
+    expect((await create("<volume_type>stripe</volume_type><stripe_count>4</stripe_count>")).text).toMatch(/fault/);
+    expect((await http.send("GET", "capabilities")).text).not.toMatch(/>stripe</);
+    const fence = "<action><fence_type>status</fence_type></action>";
+    expect((await http.send("POST", `hosts/${ids.hostIds.s1}/fence`, fence)).text).toMatch(/cannot control the power/);
+
+    const { href } = (await create("<volume_type>distribute</volume_type>")).doc;
+    await http.send("POST", `${href}/start`, "<action/>");
+    await writeFiles(node(1), "raw", FILES);
+    const [, , , last] = (await http.send("GET", `${href}/bricks`, undefined, { "all-content": "true" })).items;
+    expect(await node(1).run('tr "\\0" " " < "/proc/$1/cmdline"', last.pid)).toContain("/bricks/raw3");
+    expect((await http.send("DELETE", last.href)).status).toBe(409);
+    expect(await intactFiles(node(1), "raw")).toBe(FILES);
+    expect((await http.send("DELETE", `${last.href};force`)).status).toBe(200);
+    expect(await intactFiles(node(1), "raw")).toBe(FILES - (await filesIn(1, "raw3")));
+
+    const script = "/var/lib/glusterd/hooks/1/start/post/S30samba-start.sh";
+    await node(2).run('echo "# edited" >> "$1"', script);
+    await node(3).run('rm "$1"', script);
+    await server.sync();
+    const hook = () => server.state.hooks().find(({ name }) => name === "start-POST-30samba-start.sh")!;
+    expect(hook().conflicts).toEqual(["MISSING_HOOK", "CONTENT_CONFLICT"]);
+    for (const how of ["add", "copy"]) {
+      const resolve = `<action><resolution_type>${how}</resolution_type></action>`;
+      expect((await http.send("POST", `${cluster}/glusterhooks/${hook().id}/resolve`, resolve)).status).toBe(200);
+    }
+    for (const { run } of pool.nodes) expect(await run('cat "$1"', script)).toBe(hook().content);
   });
 
   test("every file is intact after the console restarts in a migration, and a node stops in a refresh", async ({
