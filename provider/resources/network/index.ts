@@ -17,7 +17,10 @@ export interface NetworkArgs extends CommonArgs {
   dataCenter?: pulumi.Input<string>;
 }
 
-/** A logical network of a data center. Deleting it is refused while a host has it. The management network is never changed. */
+/**
+ * A logical network of a data center. It is up to the console whether a new VLAN or MTU reaches the hosts that have the
+ * network already. Deleting it is refused while a host has it. The management network is never changed.
+ */
 export class Network extends GlusterResource {
   declare readonly name: pulumi.Output<string>;
   declare readonly description: pulumi.Output<string>;

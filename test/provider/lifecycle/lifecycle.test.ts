@@ -1,4 +1,7 @@
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from "vitest";
+import { Connections } from "../../../provider/connections";
+import { Driver } from "../../../provider/lifecycle/driver";
+import { dynamicProvider } from "../../../provider/pulumi/adapter";
 import { lifecycleOf, lifecycles } from "../../../provider/registry";
 import { profiles } from "../../support/console";
 import { Managed, withProvider } from "../../support/managed";
@@ -11,6 +14,31 @@ test("the table has every kind of resource", () => {
   expect(table.map(({ kind }) => kind).sort()).toEqual(lifecycles.map(({ kind }) => kind).sort());
 });
 
+/** Runs each command in a provider of its own but on one login, since logging in is a quarter of this suite's cost. */
+class OnSharedLogin extends Managed {
+  readonly #command = () => dynamicProvider(new Driver(this.options.connections));
+  preview = (args) => super.preview(args, this.#command());
+  up = (args) => super.up(args, this.#command());
+  refresh = () => super.refresh(this.#command());
+  destroy = () => super.destroy(this.#command());
+}
+
+test("what was made through version 3 shows no change when the same data is served as version 4", async () => {
+  const pool = await tablePool("engine-3.4");
+  const made = [];
+  for (const [n, row] of table.entries())
+    made.push([new Managed(pool.server, row.kind), (await row.subject(pool, n)).args]);
+  for (const [resource, args] of made) await resource.up({ ...args, adopt: true });
+  await pool.server.restart({ profile: "engine-4.5" });
+  await withProvider(pool.server, async (provider, connections) => {
+    expect((await connections.api()).apiVersion).toBe(4);
+    for (const [resource, args] of made) {
+      expect(await resource.refresh(provider), resource.kind).toBe("same");
+      expect(await resource.preview(args, provider), resource.kind).toBe("same");
+    }
+  });
+});
+
 describe.each(profiles)("%s", (profile) => {
   describe.each(table)("$kind", (row) => {
     const keys = Object.keys(lifecycleOf(row.kind).schema.shape);
@@ -18,18 +46,25 @@ describe.each(profiles)("%s", (profile) => {
     let pool: Pool;
     let subject: Subject;
     let resource: Managed;
+    let connections: Connections;
     let count = 0;
 
     const begin = async () => {
       pool.server.faults.clear();
       subject = await row.subject(pool, ++count);
-      resource = new Managed(pool.server, row.kind);
+      resource = new OnSharedLogin(pool.server, row.kind, { connections });
     };
     beforeAll(async () => {
       pool = await tablePool(profile);
+      const { url, username, password, caFile } = pool.server;
+      const env = { GLUSTER_URL: url, GLUSTER_USERNAME: username, GLUSTER_PASSWORD: password, GLUSTER_CA_FILE: caFile };
+      connections = new Connections(() => undefined, env, { retry: { attempts: 4, baseMs: 1 } });
     });
     beforeEach(begin);
-    afterAll(() => pool.server.close());
+    afterAll(async () => {
+      await connections.close();
+      await pool.server.close();
+    });
 
     /** The console has the declared value of every argument that it knows. */
     async function expectOnConsole(args, defaults = {}) {
@@ -44,11 +79,9 @@ describe.each(profiles)("%s", (profile) => {
     async function expectSettled(args, defaults?) {
       await expectOnConsole(args, defaults);
       pool.server.requests.clear();
-      await withProvider(pool.server, async (provider) => {
-        expect(await resource.preview(args, provider)).toBe("same");
-        expect(await resource.refresh(provider)).toBe("same");
-        expect(await resource.up(args, provider)).toBe("same");
-      });
+      expect(await resource.preview(args)).toBe("same");
+      expect(await resource.refresh()).toBe("same");
+      expect(await resource.up(args)).toBe("same");
       expect(pool.server.requests.writes()).toEqual([]);
     }
 

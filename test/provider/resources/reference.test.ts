@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import * as gluster from "../../../provider";
+import { connectionSettings } from "../../../provider/config";
 import { argumentShape } from "../../../provider/lifecycle/arguments";
 import { lifecycleOf, lifecycles } from "../../../provider/registry";
 import { manualFile, partsOf, readReference, withReference } from "../../../tools/resource-reference";
@@ -17,6 +18,16 @@ test("the reference has everything that the package exports, and that is every r
   expect(names(reference.resources).sort()).toEqual(lifecycles.map(({ kind }) => kind).sort());
   const lookups = names(reference.lookups).flatMap((name) => [name, `${name}Output`]);
   expect(Object.keys(gluster).sort()).toEqual([...names(reference.resources), ...lookups].sort());
+});
+
+test("each setting in the manual is read from its key and from its variable", () => {
+  const rows = [...manual.matchAll(/^\| `gluster:(\w+)` \| `(\w+)` \|/gm)];
+  expect(rows).not.toEqual([]);
+  const values = { insecure: true, apiVersion: 4 };
+  const settings = Object.fromEntries(rows.map(([, field]) => [field, values[field] ?? field]));
+  const env = Object.fromEntries(rows.map(([, field, variable]) => [variable, String(settings[field])]));
+  expect(connectionSettings((key) => settings[key.replace("gluster:", "")], {})).toEqual(settings);
+  expect(connectionSettings(() => undefined, env)).toEqual(settings);
 });
 
 describe.each(reference.resources)("$name", ({ name, args }) => {
