@@ -73,15 +73,15 @@ function decode(saved: Buffer): unknown {
 
 /** `stack export` and a backend's checkpoint wrap the same deployment differently. */
 const envelope = z.object({
-  version: z.number().optional(),
+  version: z.unknown().optional(),
   deployment: z.unknown().optional(),
   checkpoint: z.object({ latest: z.unknown().optional() }).optional(),
   manifest: z.unknown().optional(),
 });
 
 function unwrap(document: unknown): Deployment {
-  const { version = 0, deployment, checkpoint, manifest } = envelope.safeParse(document).data ?? {};
-  if (version > NEWEST_VERSION) {
+  const { version, deployment, checkpoint, manifest } = envelope.safeParse(document).data ?? {};
+  if (Number(version) > NEWEST_VERSION) {
     throw new Refusal(`its format is version ${version}, and this release reads up to ${NEWEST_VERSION}. Upgrade it.`);
   }
   // A stack that was never deployed has a checkpoint with nothing in it.

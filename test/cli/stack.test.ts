@@ -4,8 +4,9 @@ import { fileURLToPath } from "node:url";
 import { beforeAll, expect, test } from "vitest";
 import { repoRoot } from "../../tools/workshop";
 import { testPool } from "../support/pool";
-import { start, type TestStack, testStack } from "../support/pulumi";
-import { addWatcher, drift, saved } from "./support";
+import { type Result, start, type TestStack, testStack } from "../support/pulumi";
+import { blocks, manual } from "./manual";
+import { addWatcher, cli, drift, saved } from "./support";
 
 const PROGRAM = `
   const pulumi = require("@pulumi/pulumi");
@@ -68,6 +69,32 @@ test("status takes its console from the stack, and drift its state from a pipe",
   expect((await stack.cli(["drift", "--stack", "nope"])).output).toMatch(
     /^error: Cannot run pulumi stack export: .*nope/,
   );
+});
+
+test("the manual's commands print what it shows, and it has every option and field", async () => {
+  const { server, simulation } = pool;
+  const [{ clusterId, id }] = server.state.volumes();
+  await pool.api.cluster(clusterId).volume(id).setOptions({ "performance.cache-size": "1GB" });
+  await simulation.createVolume({ name: "scratch", bricks: ["s1.example.com:/bricks/scratch"] });
+  await server.sync();
+  const results: Result[] = [];
+  for (const [command, ...args] of blocks("sh")
+    .join("")
+    .trim()
+    .split("\n")
+    .map((line) => line.split(" "))) {
+    results.push(await (command === "pulumi" ? stack.run(args) : stack.cli(args, watcher)));
+  }
+  expect(results.map(({ code }) => code)).toEqual([2, 0, 2, 0, 0]);
+  const timeless = (text) => text.replace(/ at .* UTC \(event \d+\)/, "");
+  expect(timeless(results[0].output)).toBe(timeless(blocks("text")[0]));
+  for (const [, field] of results[2].stdout.matchAll(/"(\w+)":/g)) expect(manual).toContain(`\`${field}\``);
+  for (const command of ["drift", "discover", "status"]) {
+    for (const [flag] of (await cli([command, "--help"])).out.matchAll(/--(?!help)\w+/g))
+      expect(manual).toContain(`| \`${flag}`);
+  }
+  await simulation.deleteVolume("scratch");
+  await server.sync();
 });
 
 test("drift and refresh agree, a secret stays masked, and up --refresh ends the drift", async () => {

@@ -1,12 +1,13 @@
 import { describe, expect, test } from "vitest";
 import { profiles } from "../support/console";
 import { testPool } from "../support/pool";
+import { blocks } from "./manual";
 import { addWatcher, cli, envOf } from "./support";
 
 const GIB = 2 ** 30;
 
 describe.each(profiles)("%s", (profile) => {
-  test("a watcher sees hosts, volumes, sets, capacity and running tasks", async () => {
+  test("a watcher sees hosts, volumes, sets, capacity and running tasks, as the manual draws them", async () => {
     const pool = await testPool({ profile });
     const { server, simulation, api } = pool;
     const env = await addWatcher(pool);
@@ -30,24 +31,7 @@ describe.each(profiles)("%s", (profile) => {
         .split("\n")
         .slice(2)
         .join("\n"),
-    ).toBe(`cluster prod
-├─ 4 hosts
-│  ├─ a  a.example.com  up
-│  ├─ b  b.example.com  up
-│  ├─ c  c.example.com  up
-│  └─ d  d.example.com  maintenance
-└─ 2 volumes
-   ├─ data  up  replica 2, 2 sets  █░░░░░░░░░ 8 GiB of 110 GiB used
-   │  ├─ rebalance running for 1s: 0 files moved (0 B), 0 failed, 0 skipped
-   │  ├─ set 1
-   │  │  ├─ a:/bricks/data/1  up  ░░░░░░░░░░ 4 GiB of 100 GiB used
-   │  │  └─ b:/bricks/data/1  up  ████░░░░░░ 4 GiB of 10 GiB used
-   │  └─ set 2  1 of 2 up
-   │     ├─ a:/bricks/data/2  up  ░░░░░░░░░░ 4 GiB of 100 GiB used
-   │     └─ b:/bricks/data/2  down
-   └─ old  stopped  no redundancy, 1 brick
-      └─ a:/bricks/old/1
-`);
+    ).toBe(blocks("text")[1]);
     expect(server.requests.writes()).toEqual([]);
   });
 });
