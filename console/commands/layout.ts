@@ -4,7 +4,7 @@ import { conflict, invalid } from "../fault";
 import type { Brick, Volume } from "../store/records";
 import { brickKey } from "../store/store";
 
-const volumeTypes = [
+export const volumeTypes = [
   "distribute",
   "replicate",
   "distributed_replicate",
@@ -16,7 +16,6 @@ const volumeTypes = [
   "distributed_disperse",
 ] as const;
 export type VolumeType = (typeof volumeTypes)[number];
-export { volumeTypes };
 
 export function offeredTypes({ backend, profile, extensions }: Context): VolumeType[] {
   const stripes = backend.capabilities.stripe && profile.stripes;

@@ -24,6 +24,7 @@ import {
 import { dataCenterFields } from "./data-centers";
 import { select, viewed } from "./listing";
 import { action, add, get, inV4, list, needs, type Route, remove, update } from "./route";
+import { idleCluster } from "./virtualization";
 
 export function clusterFields(store: Store): Fields<Cluster> {
   const dataCenter = ({ dataCenterId }: Cluster): DataCenter | undefined => store.dataCenters.get(dataCenterId);
@@ -42,6 +43,7 @@ export function clusterView(request: ApiRequest, cluster: Cluster): Doc<"cluster
   const management = cluster.networks.find(({ usages }) => usages.includes("management"));
   return {
     ...request.resource(paths.cluster, id),
+    ...idleCluster(request),
     name,
     description,
     comment,

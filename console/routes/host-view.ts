@@ -6,6 +6,7 @@ import { unlessBackend } from "../sync/pool";
 import type { Doc } from "../xml/documents";
 import { paths, versionDoc } from "./common";
 import { hostFigures, owned } from "./statistics";
+import { idleHost } from "./virtualization";
 
 export function hostFields(store: Store): Fields<Host> {
   const clusterName = ({ clusterId }: Host): string | undefined => store.clusters.get(clusterId)?.name;
@@ -35,6 +36,7 @@ export function hostView(request: ApiRequest, host: Host): Doc<"host"> {
   const level = /^\d+\.\d+/.exec(facts?.glusterVersion ?? "")?.[0];
   return {
     ...request.resource(paths.host, id),
+    ...idleHost,
     name,
     comment,
     address,
@@ -49,7 +51,7 @@ export function hostView(request: ApiRequest, host: Host): Doc<"host"> {
     ssh: { port: host.ssh.port, fingerprint: host.ssh.fingerprint },
     cpu: facts ? { topology: facts.cpu, name: facts.cpu.name, speed: facts.cpu.speedMhz } : { speed: 0 },
     memory: facts?.memoryBytes ?? 0,
-    os: facts && { type: facts.os.name, version: { full_version: facts.os.version } },
+    os: facts && { type: facts.os.name, version: { full_version: facts.os.version }, custom_kernel_cmdline: "" },
   };
 }
 

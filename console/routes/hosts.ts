@@ -6,7 +6,8 @@ import {
   installHost,
   useIscsi,
 } from "../commands/host-actions";
-import { addHost, type Credentials, defaultHostPort, removeHost, updateHost } from "../commands/hosts";
+import { removeHost, updateHost } from "../commands/host-changes";
+import { addHost, type Credentials, defaultHostPort } from "../commands/hosts";
 import { commitNetworking } from "../commands/nics";
 import { oneOf } from "../commands/rules";
 import { conflict } from "../fault";

@@ -10,12 +10,15 @@ import { hookRoutes } from "./hooks";
 import { hostRoutes } from "./hosts";
 import { jobRoutes } from "./jobs";
 import { networkRoutes } from "./networks";
+import { nicChangeRoutes } from "./nic-changes";
 import { nicRoutes } from "./nics";
 import { permissionRoutes } from "./permissions";
 import { principalRoutes } from "./principals";
 import { roleRoutes } from "./roles";
 import type { Route } from "./route";
 import { tagRoutes } from "./tags";
+import { virtualizationRoutes } from "./virtualization";
+import { volumeHealthRoutes } from "./volume-health";
 import { volumeRoutes } from "./volumes";
 
 /** The routes of every profile. Links between documents and the RSDL are made from this table. */
@@ -27,9 +30,11 @@ export const allRoutes: Route[] = [
   ...eventRoutes,
   ...hostRoutes,
   ...nicRoutes,
+  ...nicChangeRoutes,
   ...attachmentRoutes,
   ...networkRoutes,
   ...volumeRoutes,
+  ...volumeHealthRoutes,
   ...brickRoutes,
   ...hookRoutes,
   ...roleRoutes,
@@ -38,4 +43,5 @@ export const allRoutes: Route[] = [
   ...directoryRoutes,
   ...permissionRoutes,
   ...jobRoutes,
+  ...virtualizationRoutes,
 ];

@@ -1,23 +1,20 @@
-import { type NewBrick, setsOf, typeOf, volumeTypes } from "../commands/layout";
+import { type NewBrick, typeOf, volumeTypes } from "../commands/layout";
 import { type Option, resetOptions, setOptions, setProfiling } from "../commands/options";
 import { oneOf } from "../commands/rules";
 import { startRebalance, stopRebalance } from "../commands/tasks";
 import { unknownVolume } from "../commands/volume-command";
 import { createVolume, deleteVolume, startVolume, stopVolume } from "../commands/volumes";
-import { poolOf, servingPool } from "../context";
 import { Fault, invalid } from "../fault";
 import type { ApiRequest } from "../http/request";
 import { exactValues, type Fields, related } from "../search/match";
 import type { Query } from "../search/parse";
 import type { Cluster, Scope, Volume } from "../store/records";
 import type { Store } from "../store/store";
-import { unlessBackend } from "../sync/pool";
 import type { Doc } from "../xml/documents";
 import { clusterFields } from "./clusters";
 import { bodyId, clusterOf, onCluster, paths, required } from "./common";
 import { select, viewed } from "./listing";
 import { action, add, get, inGuide, inV4, list, needs, type Route, remove } from "./route";
-import { diskFigures, owned, statisticsRoutes } from "./statistics";
 
 export const transports = ["tcp", "rdma"] as const;
 
@@ -150,33 +147,6 @@ function resetOption(request: ApiRequest<Doc<"action">>): Promise<string> {
   );
 }
 
-/** A set holds as much as its smallest data brick, times the fragments that carry data. */
-async function volumeStatistics(request: ApiRequest): Promise<Doc<"statistic">[]> {
-  const volume = volumeOf(request);
-  const details = await poolOf(request.ctx, volume.clusterId).brickDetails(volume.name).catch(unlessBackend);
-  const sizes = setsOf(volume).map((set) =>
-    set.flatMap(({ host, path, arbiter }) =>
-      arbiter ? [] : (details?.find((one) => one.host === host && one.path === path)?.capacity ?? []),
-    ),
-  );
-  if (sizes.some((set) => set.length === 0)) return [];
-  const sum = (key: "total" | "free"): number =>
-    sizes.reduce((bytes, set) => bytes + Math.min(...set.map((size) => size[key])), 0) *
-    (volume.disperseCount - volume.redundancyCount || 1);
-  const { href, id } = request.resource(paths.volume, volume.clusterId, volume.id);
-  const figures = diskFigures({ total: sum("total"), free: sum("free"), used: sum("total") - sum("free") });
-  return owned(href, { gluster_volume: { href, id } }, figures);
-}
-
-async function heals(request: ApiRequest): Promise<Doc<"heal">[]> {
-  const { id, name, clusterId, bricks } = volumeOf(request);
-  const rows = await servingPool(request.ctx, clusterId, "read heal information").heals(name);
-  return bricks.map((brick) => ({
-    brick: request.reference(paths.brick, clusterId, id, brick.id),
-    pending: rows.find(({ host, path }) => host === brick.host && path === brick.path)?.pending,
-  }));
-}
-
 const forced = ({ body }: ApiRequest<Doc<"action">>): boolean => body.force ?? false;
 const collection = `${paths.cluster}/glustervolumes`;
 
@@ -226,6 +196,4 @@ export const volumeRoutes: Route[] = [
     (request) => setProfiling(request.ctx, volumeOf(request), false),
     inV4,
   ),
-  ...statisticsRoutes(paths.volume, onVolume, volumeStatistics, inV4),
-  list(`${paths.volume}/heals`, "heal", onVolume, heals, { when: ({ extensions }) => extensions }),
 ];

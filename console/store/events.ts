@@ -19,7 +19,7 @@ const columns = [
   "volumeName",
 ] as const;
 const insert = `INSERT INTO events (${columns.join(", ")}) VALUES (${columns.map(() => "?").join(", ")})`;
-const batchSize = 1000;
+const batchSize = 200;
 
 export interface EventQuery {
   where?: string;

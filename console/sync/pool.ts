@@ -1,6 +1,6 @@
 import { isBackendError, type PoolSnapshot } from "../backend";
 import { audit } from "../commands/audit";
-import { forgetHost } from "../commands/hosts";
+import { forgetHost } from "../commands/host-changes";
 import { type Context, members, poolOf } from "../context";
 import { lockOn } from "../locks";
 import type { Host, Volume } from "../store/records";

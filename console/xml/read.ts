@@ -47,9 +47,10 @@ function readFields(element: Element, type: TypeName, reader: Reader): Record<st
   }
   for (const child of element.children) {
     const name = (reader.guideForms && guideNames.get(child.name)) || child.name;
+    if (isUnmodelled(type, name)) continue;
     const field = fields.find((one) => one.name === name && (one.place === "element" || reader.guideForms));
     if (!field) {
-      if (reader.guideForms || isUnmodelled(type, name)) continue;
+      if (reader.guideForms) continue;
       throw new SyntaxFault(`Cannot read the request's body: <${element.name}> has no element <${name}>.`);
     }
     const value = isTypeName(field.type)

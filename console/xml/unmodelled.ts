@@ -25,6 +25,8 @@ const names: Partial<Record<TypeName, string>> = {
   event: "custom_data log_on_host",
 };
 
+const sets = new Map(Object.entries(names).map(([type, words]) => [type, new Set(words.split(/\s+/))]));
+
 export function isUnmodelled(type: TypeName, element: string): boolean {
-  return element === "creation_status" || (names[type]?.split(/\s+/).includes(element) ?? false);
+  return element === "creation_status" || (sets.get(type)?.has(element) ?? false);
 }

@@ -55,6 +55,7 @@ export async function furnished(profile: Profile, extensions = profile === "guid
     event: "1",
     job: job.id,
     step: (await http.list(`${job.href}/steps`)).at(-1).id,
+    policy: v4 ? (await http.read(cluster)).scheduling_policy.id : "",
     level: v4 ? "4.7" : all((await http.read("capabilities")).version)[0].id,
   };
 

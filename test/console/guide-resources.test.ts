@@ -135,7 +135,11 @@ describe("9 hosts", () => {
       `<host_nic><name>${name}</name><network id="${network.id}"/><bonding><options><option name="mode" value="4"/></options>${slaves}</bonding></host_nic>`;
     expectStatus(await http.post(`${host}/nics`, bond("bond5")), 409, "bond0 to bond4");
     const made = await http.create(`${host}/nics`, bond("bond4"));
-    expect(made.bonding.options.option).toEqual({ name: "mode", value: "4" });
+    expect(made.bonding.options.option).toEqual({
+      name: "mode",
+      value: "4",
+      type: "Dynamic link aggregation (802.3ad)",
+    });
     expect((await nic("eth2")).link).toContainEqual({ rel: "master", href: made.href });
     expectStatus(await http.delete(made.href), 204);
     expect(await nic("bond4")).toBeUndefined();
