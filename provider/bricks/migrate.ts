@@ -54,8 +54,8 @@ async function finalCounts(site: Site, task: Task | undefined, bricks: LiveBrick
 
 /** Moves the files off whole sets and removes them. `running` is the job of an earlier run to join. */
 export async function migrateAndRemove(site: Site, shape: Shape, bricks: LiveBrick[], running?: string): Promise<void> {
-  site.say(`${running ? "joining the migration" : "migrating files"} off ${namesOf(bricks)}`);
   const jobId = running ?? (await start(site, shape, bricks));
+  site.say(`${running ? "joining the migration" : "migrating files"} off ${namesOf(bricks)}`);
   site.note({ migrating: bare(bricks) });
   const task = await finalCounts(site, await follow(site, "The migration", jobId), bricks);
 

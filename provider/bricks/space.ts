@@ -37,7 +37,7 @@ export async function requireSpace(site: Site, shape: Shape, bricks: readonly Br
   ]);
   if (needed === undefined || free === undefined || needed <= free) return;
   throw new Refusal(
-    `${namesOf(leaving)} hold ${byteSize(needed)}, and the other bricks have ${byteSize(free)} free, so no brick ` +
+    `The files on ${namesOf(leaving)} take ${byteSize(needed)}, and the other bricks have ${byteSize(free)} free, so no brick ` +
       "was removed. Free space or add a set, and run pulumi up again. If those disks hold other data too, set " +
       "checkFreeSpace: false.",
   );

@@ -119,10 +119,16 @@ export class Driver {
     });
   }
 
-  /** The live state and the inputs that describe it, or undefined if the object was deleted. */
-  async read(lifecycle: Lifecycle, id: string, stored: Bag): Promise<{ state: Bag; inputs: Bag } | undefined> {
+  /**
+   * The live state, or undefined if the object was deleted. `inputs` describe it, and are left out while the stored
+   * ones still do: those have arguments that state lacks, whose loss refresh would display as a change.
+   */
+  async read(lifecycle: Lifecycle, id: string, stored: Bag): Promise<{ state: Bag; inputs?: Bag } | undefined> {
     const found = await this.attempt("read", lifecycle, stored, () => this.reopen(lifecycle, id, stored));
-    return found && { state: plain(found.state), inputs: inputsOf(lifecycle, found.state) };
+    if (!found) return undefined;
+    const inputs = inputsOf(lifecycle, found.state);
+    const isSame = !stored.__unfinished && isDeepStrictEqual(inputs, inputsOf(lifecycle, stored));
+    return { state: plain(found.state), inputs: isSame ? undefined : inputs };
   }
 
   /** What refresh would report, without writing anything. Undefined means that the object was deleted. */

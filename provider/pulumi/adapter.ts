@@ -47,7 +47,7 @@ export function dynamicProvider(driver: Driver): Required<Omit<dynamic.ResourceP
     read: (id, props = {}) =>
       translated(props, async () => {
         const live = await driver.read(lifecycleOf(props.__kind), id, props);
-        return live ? { id, props: live.state, inputs: { ...live.inputs, __kind: props.__kind } } : {};
+        return live ? { id, props: live.state, inputs: live.inputs && { ...live.inputs, __kind: props.__kind } } : {};
       }),
     update: (id, olds, news) =>
       translated(news, async () => ({ outs: await driver.update(lifecycleOf(news.__kind), id, olds, news) })),

@@ -68,7 +68,7 @@ export class Managed {
       if (!this.id) return "gone";
       const live = await p.read(this.id, this.outputs);
       const drifted = live.id && (await p.diff(this.id, live.props, this.inputs)).changes;
-      Object.assign(this, { id: live.id, outputs: live.props, inputs: live.inputs });
+      Object.assign(this, { id: live.id, outputs: live.props, inputs: live.id && (live.inputs ?? this.inputs) });
       if (!live.id) return "gone";
       return drifted ? "drift" : "same";
     });

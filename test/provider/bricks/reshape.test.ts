@@ -74,7 +74,7 @@ describe.each(profiles)("reshaping on %s", (profile) => {
     const v = await volume("a1 b1 c1 d1", r2, 40);
     for (const brick of v.names("a1 b1")) simulation.setCapacity(brick, (simulation.filesOn(brick).length + 3) * 1024);
     const stranded = simulation.filesOn(v.names("c1")[0]).length - 3;
-    await expect(v.up("a1 b1")).rejects.toThrow(/hold [\d.]+ KiB, and the other bricks have 3 KiB free/);
+    await expect(v.up("a1 b1")).rejects.toThrow(/take [\d.]+ KiB, and the other bricks have 3 KiB free/);
     expect(writes()).toEqual([]);
 
     simulation.reportCapacity(false);
