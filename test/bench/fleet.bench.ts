@@ -60,10 +60,10 @@ async function idleFleet(volumes: number, like: TestStack) {
 const stateKb = async (stack: TestStack) => figure(Math.round(JSON.stringify(await stack.state()).length / 1000));
 
 describe.each([
-  { size: 100, upRounds: ROUNDS },
-  // Pulumi alone takes minutes over this first `up`.
-  { size: 1000, upRounds: 1 },
-])("fleet-$size", ({ size, upRounds }) => {
+  { size: 100, rounds: ROUNDS },
+  // Pulumi alone takes minutes over these.
+  { size: 1000, rounds: 1 },
+])("fleet-$size", ({ size, rounds }) => {
   const volumes = sized(size);
   const of = `of ${figure(volumes)} volumes`;
   const deployPair = async () => {
@@ -75,7 +75,7 @@ describe.each([
   test("up", async (context) => {
     const { real, idle } = await deployed();
     const pairs = [{ real, idle }];
-    while (pairs.length < upRounds) pairs.push(await deployPair());
+    while (pairs.length < rounds) pairs.push(await deployPair());
     compare(context, {
       work: `\`up\` ${of}`,
       ours: pairs.map((pair) => pair.real.upTime),
@@ -94,10 +94,10 @@ describe.each([
   )("%s", async ([, { command, flags, asLong }], context) => {
     const { real, idle } = await deployed();
     const run = (stack: TestStack) => () => pulumi(stack, command, ...flags, "--expect-no-changes");
-    const [ours, theirs] = await sideBySide([
-      () => real.fleet.time(run(real.fleet.stack)),
-      () => seconds(run(idle.stack)),
-    ]);
+    const [ours, theirs] = await sideBySide(
+      [() => real.fleet.time(run(real.fleet.stack)), () => seconds(run(idle.stack))],
+      command === "preview" ? rounds : ROUNDS,
+    );
     const work = `\`${[command, ...flags].join(" ")}\` ${of}`;
     compare(context, { work, ours: ours!, beside: FLOOR, theirs: theirs!, goal: { asLong }, notes: real.fleet.note });
   });
