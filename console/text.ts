@@ -7,14 +7,20 @@ function evidentEncoding(bytes: Buffer): string | undefined {
   return undefined;
 }
 
-/** Text as editors and shells really save it. With no sign of its encoding, what is not UTF-8 is read as Latin-1. */
+function decode(bytes: Buffer, encoding: string): string {
+  const decoder = new TextDecoder(encoding, { fatal: true });
+  // Unless it streams, Node 20 turns the dashes, quotes and euro sign of Windows-1252 into control characters.
+  return decoder.decode(bytes, { stream: true }) + decoder.decode();
+}
+
+/** Text as editors and shells really save it. With no sign of its encoding, what is not UTF-8 is Windows' Latin-1. */
 export function decodeText(bytes: Buffer, declared?: string): string {
   // .NET declares UTF-16 in XML that it then sends as UTF-8.
   const encoding = evidentEncoding(bytes) ?? (/^utf-?16/i.test(declared ?? "") ? undefined : declared);
   try {
-    return new TextDecoder(encoding ?? "utf-8", { fatal: true }).decode(bytes);
+    return decode(bytes, encoding ?? "utf-8");
   } catch (error) {
-    if (encoding === undefined) return bytes.toString("latin1");
+    if (encoding === undefined) return decode(bytes, "windows-1252");
     const reason = error instanceof RangeError ? "that encoding is unknown" : "its bytes are in another encoding";
     throw new Error(`the text is marked as ${encoding}, but ${reason}. Save it as UTF-8`);
   }

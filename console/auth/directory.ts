@@ -20,7 +20,14 @@ const fileUser = z.strictObject({
   department: z.string().optional(),
   title: z.string().optional(),
   /** Of the user's own domain. */
-  groups: z.array(z.string().regex(/^[^@/\p{C}]+$/u, "must be a group's name, without its domain")).optional(),
+  groups: z
+    .array(
+      z
+        .string()
+        .trim()
+        .regex(/^[^@/\p{C}]+$/u, "must be a group's name, without its domain"),
+    )
+    .optional(),
 });
 const fileFormat = z.strictObject({
   users: z
