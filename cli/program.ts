@@ -1,5 +1,6 @@
 import { Command, CommanderError, Option } from "commander";
-import { messageOf } from "../provider/errors";
+import { Refusal } from "../provider/errors";
+import { GlusterError } from "../sdk/errors";
 import { addConsoleCommand } from "./console";
 import { manifest } from "./manifest";
 import { type Io, printable } from "./terminal";
@@ -55,7 +56,10 @@ export async function run(args: readonly string[], io: Io): Promise<number> {
     return status;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode;
-    io.err(`error: ${printable(messageOf(error))}\n`);
+    // Anything unexpected is a bug of ours, and keeps its stack.
+    const isExpected = error instanceof Refusal || error instanceof GlusterError;
+    const lines = isExpected ? [error.message] : String((error as Error).stack ?? error).split("\n");
+    io.err(`error: ${lines.map(printable).join("\n")}\n`);
     return 1;
   }
 }

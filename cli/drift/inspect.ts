@@ -11,13 +11,22 @@ import { isSecret, MASK, textsIn } from "./masking";
 import { type Findings, noFindings, type PropertyDrift, type ResourceDrift } from "./report";
 import { Survey } from "./survey";
 
+/** The provider's own label, with names in place of ids and a mask in place of secrets. */
+function labelOf(resource: Declared, names: Record<string, string>): string {
+  const shown = Object.entries({ ...resource.outputs, ...resource.inputs }).map(([key, value]) => {
+    const name = names[key];
+    return [key, isSecret(resource, key) ? MASK : name === undefined ? value : quoted(name)];
+  });
+  return resource.lifecycle.label(Object.fromEntries(shown));
+}
+
 async function describe(
   resource: Declared,
   inspection: Inspection | undefined,
   inventory: Inventory,
   history: History,
 ): Promise<ResourceDrift> {
-  const { urn, id, lifecycle, inputs, outputs } = resource;
+  const { urn, id, lifecycle, outputs } = resource;
   const names = await inventory.namesIn(outputs);
   const subject = { id, recorded: outputs, live: inspection?.state ?? outputs, names };
   const differences: PropertyDrift[] = [];
@@ -32,12 +41,7 @@ async function describe(
     urn,
     kind: lifecycle.kind,
     id,
-    // A label that would show an id shows the name in its place.
-    label: lifecycle.label({
-      ...outputs,
-      ...inputs,
-      ...Object.fromEntries(Object.entries(names).map(([key, name]) => [key, quoted(name)])),
-    }),
+    label: labelOf(resource, names),
     console: inventory.api.url,
     cluster: names.clusterId ?? null,
     status: inspection ? "changed" : "gone",
