@@ -14,7 +14,7 @@ export interface BrickOwnerArgs extends CommonArgs {
   bricks: pulumi.Input<pulumi.Input<BrickArgs>[]>;
   /** What follows the addition of sets. Default: `"full"`. Changing it updates. */
   rebalance?: pulumi.Input<"full" | "fix-layout" | "none">;
-  /** Allows two copies of a file on one host. Gluster then needs `force`, so this implies it. Default: `false`. Changing it updates. */
+  /** Allows two copies of a file on one host. To make such a set, Gluster also needs `force`. Default: `false`. Changing it updates. */
   allowSameHost?: pulumi.Input<boolean>;
   /** Waives Gluster's checks on where new bricks are, such as on the root partition. It never forces a removal. Default: `false`. Changing it updates. */
   force?: pulumi.Input<boolean>;

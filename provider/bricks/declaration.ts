@@ -1,9 +1,10 @@
 import { z } from "zod";
 import type { Failure } from "../errors";
+import type { Review } from "../lifecycle/lifecycle";
 import type { Run } from "../lifecycle/run";
 import { UNKNOWN } from "../lifecycle/unknown";
 import { counted } from "../words";
-import { type Brick, describeShape, keyOf, normalPath, redundancyGroups, type Shape, setSize } from "./layout";
+import { type Brick, describeShape, keyOf, normalPath, redundancyGroups, type Shape, setSize, without } from "./layout";
 
 const path = z
   .string()
@@ -76,7 +77,7 @@ function mistake(bricks: Brick[], shape: Shape | undefined, allowSameHost: boole
     overlap(bricks) ??
     (group &&
       `The set that starts at bricks[${bricks.indexOf(group[0] as Brick)}] keeps two copies on one host, so one ` +
-        "failure would take both. Order the bricks so that each set spans hosts, or set allowSameHost: true.")
+        "failure would take both. Order the bricks so that each set spans hosts, or set allowSameHost and force.")
   );
 }
 
@@ -84,6 +85,22 @@ function mistake(bricks: Brick[], shape: Shape | undefined, allowSameHost: boole
 export function checkBricks(bricks: readonly Brick[], shape: Shape | undefined, allowSameHost: boolean): Failure[] {
   const reason = mistake(distinguished(bricks), shape, allowSameHost);
   return reason ? [{ property: "bricks", reason }] : [];
+}
+
+/** Gluster's one `force` waives several checks, so it is never sent unasked to get past just this one. */
+export function checkForce(review: Review<{ bricks: Brick[]; force?: boolean }>, shape: Shape | undefined): Failure[] {
+  const { draft, old, isGiven } = review;
+  const isAdopting = !old && isGiven("adopt");
+  if (!shape || !draft.bricks || isAdopting || (draft.force ?? isGiven("force"))) return [];
+  const existing = review.replacing.length > 0 ? [] : (old?.bricks ?? []);
+  const changed = redundancyGroups({ shape, bricks: draft.bricks }).filter(
+    (group) => without(group, existing).length > 0,
+  );
+  if (!sharedHost(shape, distinguished(changed.flat()))) return [];
+  const reason =
+    "Gluster puts two copies on one host only with force, which also lets a brick land on the root partition. " +
+    "Check that the bricks' disks are mounted, then set force: true.";
+  return [{ property: "force", reason }];
 }
 
 /** Two owners of one brick would each remove it from under the other. */

@@ -23,11 +23,6 @@ async function awaitCopies(site: Site, live: Snapshot, leaving: readonly LiveBri
   await awaitHeals(site, site.handle, groups.flat(), taskLimit(site));
 }
 
-/** Gluster takes two copies on one host only with `force`. */
-export function isForced({ settings }: Pick<Site, "settings">): boolean {
-  return Boolean(settings.force || settings.allowSameHost);
-}
-
 /** Sends a write that adds bricks, having first noted them and what will be owed: its reply may never come. */
 async function join(site: Site, bricks: Brick[], debt: Partial<Ledger>, send: () => Promise<unknown>): Promise<void> {
   const before = { ...site.ledger };
@@ -41,7 +36,7 @@ async function join(site: Site, bricks: Brick[], debt: Partial<Ledger>, send: ()
 /** Takes one step of a plan. `running` is the job of an earlier run's migration to join. */
 export async function take(site: Site, live: Snapshot, step: Step<LiveBrick>, running?: string): Promise<void> {
   const { bricks } = site.handle;
-  const force = isForced(site);
+  const { force } = site.settings;
   switch (step.kind) {
     case "add": {
       site.say(`adding ${counted(step.sets, "set")}`);

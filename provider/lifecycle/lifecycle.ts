@@ -48,7 +48,7 @@ export interface Review<Args> {
   /** The arguments that are valid and known. In preview a string nested in one may still be unknown. */
   draft: Partial<Args>;
   /** Whether the program gives this argument, known or not. */
-  isGiven(key: keyof Args & string): boolean;
+  isGiven(key: (keyof Args & string) | "adopt"): boolean;
   /** The arguments of the existing resource, as last applied or refreshed. */
   old: Args | undefined;
   /** The arguments whose change is certain to replace the resource. */

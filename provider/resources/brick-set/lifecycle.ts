@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { brickArguments, checkBricks, claimBricks } from "../../bricks/declaration";
+import { brickArguments, checkBricks, checkForce, claimBricks } from "../../bricks/declaration";
 import { among, type Brick, bare, keyOf, type Shape, sameSets, setSize, setsOf, shapeOf } from "../../bricks/layout";
 import { compareBricks, owedWork } from "../../bricks/ledger";
 import { reshape } from "../../bricks/reshape";
@@ -33,8 +33,10 @@ async function check(review: Review<Args>): Promise<Failure[]> {
   const { draft, run, isGiven } = review;
   const { bricks, volumeId, clusterId } = draft;
   if (!bricks) return [];
-  const checkAs = (shape?: Shape): Failure[] =>
-    checkBricks(bricks, shape, draft.allowSameHost ?? isGiven("allowSameHost"));
+  const checkAs = (shape?: Shape): Failure[] => {
+    const mistakes = checkBricks(bricks, shape, draft.allowSameHost ?? isGiven("allowSameHost"));
+    return mistakes.length > 0 ? mistakes : checkForce(review, shape);
+  };
   const failures = [...checkAs(), ...claimBricks(run, label(draft), bricks)];
   if (failures.length > 0) return failures;
   const asDeclared = draft.setSize ? shapeOf({ replicaCount: draft.setSize }) : undefined;

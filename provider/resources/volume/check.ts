@@ -1,4 +1,4 @@
-import { checkBricks, claimBricks } from "../../bricks/declaration";
+import { checkBricks, checkForce, claimBricks } from "../../bricks/declaration";
 import { requireShapeSupport } from "../../bricks/feasibility";
 import { describeShape, type Shape, sameSets, setSize, shapeOf } from "../../bricks/layout";
 import { failuresOf, reviewEdit } from "../../bricks/review";
@@ -74,6 +74,7 @@ export async function check(review: Review<Args>): Promise<Failure[]> {
   const failures = [...checkProtection(review), ...checkOptions(review), ...(shape ? checkShape(shape) : [])];
   if (draft.bricks && failures.length === 0) {
     failures.push(...checkBricks(draft.bricks, shape, draft.allowSameHost ?? isGiven("allowSameHost")));
+    if (failures.length === 0) failures.push(...checkForce(review, shape));
     if (draft.name) failures.push(...claimBricks(run, `volume ${quoted(draft.name)}`, draft.bricks));
   }
   return failures.length > 0 || !shape ? failures : failuresOf(() => reviewLayout(review, shape));

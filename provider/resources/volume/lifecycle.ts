@@ -3,7 +3,6 @@ import { among, bare, describeShape, sameSets, setSize, setsOf, shapeOf, without
 import { compareBricks, owedWork } from "../../bricks/ledger";
 import { reshape } from "../../bricks/reshape";
 import { findSnapshot, openSite, type Site, type Snapshot } from "../../bricks/site";
-import { isForced } from "../../bricks/steps";
 import { awaitTurn } from "../../bricks/tasks";
 import { Refusal } from "../../errors";
 import { differ, differAsSets } from "../../lifecycle/compare";
@@ -91,7 +90,7 @@ export const volumeLifecycle: Lifecycle<Args, Outputs, Snapshot> = {
 
   async create({ api }, args) {
     const { name, bricks, transports } = args;
-    const spec = { name, bricks, transports, ...shapeOf(args), force: isForced({ settings: args }) };
+    const spec = { name, bricks, transports, ...shapeOf(args), force: args.force };
     return (await api.cluster(args.clusterId).volumes.create(spec)).id;
   },
 

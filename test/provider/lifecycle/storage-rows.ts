@@ -158,7 +158,7 @@ const volume: Row = {
         arbiterCount: { to: { replicaCount: 3, arbiterCount: 1, bricks: bricks("a1 b1 c1 c2 d2 a2") } },
         disperseCount: { from: dispersed, to: { disperseCount: 4, bricks: bricks("a1 b1 c1 d1") }, plan: refused },
         redundancyCount: {
-          from: { ...dispersed, disperseCount: 5, bricks: bricks("a1 b1 c1 d1 a2"), allowSameHost: true },
+          from: { ...dispersed, disperseCount: 5, bricks: bricks("a1 b1 c1 d1 a2"), allowSameHost: true, force: true },
           to: { redundancyCount: 2 },
           plan: refused,
         },

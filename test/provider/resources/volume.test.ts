@@ -116,6 +116,7 @@ test.each([
   [{ options: { all: "x" } }, /^options: .*not an option name/],
   [{ options: { "nfs.disable": [] } }, /^options: options.nfs.disable: must be text/],
   [{ deleteProtection: false }, /^deleteProtection: .*Did you mean deletionProtection/],
+  [{ replicaCount: 2, allowSameHost: true, bricks: ["/1", "/2"].map((path) => ({ hostId: "h", path })) }, /^force: /],
   [{ arbiterCount: 1 }, /^arbiterCount: /],
   [{ disperseCount: 4, redundancyCount: 2 }, /^redundancyCount: /],
   [{ connection: "dr" }, /^connection: .*gluster:connections.dr.url/],
