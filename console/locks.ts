@@ -7,6 +7,11 @@ export class Locks {
     return this.#tails.has(key);
   }
 
+  /** Tells the reads under way that something newer than they know has been stored. */
+  touch(key: string): void {
+    for (const touched of this.#watchers) touched.add(key);
+  }
+
   /** Joins the queues of all the keys in one step, so two holders can never wait for each other. */
   async hold<T>(keys: string[], work: () => Promise<T> | T): Promise<T> {
     const earlier = keys.map((key) => this.#tails.get(key));
@@ -16,7 +21,7 @@ export class Locks {
     });
     for (const key of keys) {
       this.#tails.set(key, tail);
-      for (const touched of this.#watchers) touched.add(key);
+      this.touch(key);
     }
     try {
       await Promise.all(earlier);

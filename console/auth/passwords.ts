@@ -1,7 +1,7 @@
 import { randomBytes, scrypt, timingSafeEqual } from "node:crypto";
 
 /** scrypt's N is 2 to this power: 32 MB and about a tenth of a second. */
-export const defaultHashCost = 15;
+const defaultHashCost = 15;
 export const hashPattern = /^scrypt\$([1-9]|1[0-8])\$([\w-]{16,})\$([\w-]{43})$/;
 
 function derive(password: string, salt: string, cost: number): Promise<Buffer> {

@@ -8,7 +8,7 @@ import { admin } from "../store/seed";
 import { qualifiedName, type Store } from "../store/store";
 import { recorded, type Subject } from "./audit";
 
-export function objectIn(store: Store, { type, id }: Scope): { name: string } | undefined {
+function objectIn(store: Store, { type, id }: Scope): { name: string } | undefined {
   if (type === "system") return { name: "System" };
   const { dataCenters, clusters, hosts, networks, volumes } = store;
   return { data_center: dataCenters, cluster: clusters, host: hosts, network: networks, gluster_volume: volumes }[

@@ -27,7 +27,7 @@ export function userName(request: ApiRequest, { name, domain }: Who): string {
   return `${name}@${domainName(request, domain)}`;
 }
 
-export function groupName({ profile }: ApiRequest, { name, domain }: Who): string {
+function groupName({ profile }: ApiRequest, { name, domain }: Who): string {
   return profile.dialect === 3 && domain ? `${domain}/${name}` : name;
 }
 

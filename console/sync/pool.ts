@@ -71,8 +71,10 @@ export function syncPool(ctx: Context, clusterId: string): Promise<void> {
 export function syncVolume(ctx: Context, { id, name, clusterId }: Volume): Promise<void> {
   return ctx.locks.watch(async (touched) => {
     const live = await poolOf(ctx, clusterId).volume(name).catch(unlessBackend);
-    if (live?.id === id && ctx.store.volumes.get(id) && !touched.has(lockOn.volume(clusterId, name))) {
+    const before = ctx.store.volumes.get(id);
+    if (live?.id === id && before && !touched.has(lockOn.volume(clusterId, name))) {
       absorbVolume(ctx, clusterId, live);
+      if (ctx.store.volumes.get(id) !== before) ctx.locks.touch(lockOn.volume(clusterId, name));
     }
   });
 }

@@ -34,6 +34,7 @@ test("a body is read in whatever encoding it was saved", async () => {
     400,
     "marked as UTF-8, but its bytes",
   );
+  expect((await http.post("tags", Buffer.from(tag("l", "\x80 \x96"), "latin1"))).doc.description).toBe("€ –");
   expectStatus(await http.post("tags", declared("KLINGON", "k")), 400, "encoding is unknown");
 });
 
