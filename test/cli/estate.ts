@@ -18,7 +18,7 @@ export async function testEstate(profile) {
   );
   await volume("a1 b1 c1", { replicaCount: 3, arbiterCount: 1, options: { "nfs.disable": false } }, "class");
   await volume("a1 b1 c1", { disperseCount: 3, redundancyCount: 1 }, "007");
-  await volume("a1 a2", { replicaCount: 2, allowSameHost: true }, "__proto__");
+  await volume("a1 a2", { replicaCount: 2, allowSameHost: true, force: true }, "__proto__");
   await volume("b1", { started: false }, "x".repeat(110));
   await simulation.createVolume({ name: "by-hand", bricks: ['c.example.com:/bricks/it\'s"é"'] });
 
