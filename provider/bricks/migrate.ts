@@ -2,7 +2,7 @@ import { hasCode, type Task, waitFor } from "../../sdk";
 import { messageOf, Refusal } from "../errors";
 import { counted, quoted } from "../words";
 import { migrationMark } from "./history";
-import { bare, namesOf, type Shape } from "./layout";
+import { among, bare, namesOf, type Shape } from "./layout";
 import { handleOf, type LiveBrick, type Site } from "./site";
 import { requireSpace } from "./space";
 import { abandonMigration, describeProgress, follow, total } from "./tasks";
@@ -30,6 +30,13 @@ function objection(task: Task | undefined, bricks: readonly LiveBrick[]): [reaso
       "Free space on the other bricks and run pulumi up again.",
     ];
   }
+  const down = bricks.filter(({ status }) => status !== "up");
+  if (down.length > 0) {
+    return [
+      `${namesOf(down)} went down, and may hold files that were not seen`,
+      "Bring it up and run pulumi up again.",
+    ];
+  }
   const silent = silentHosts(task, bricks);
   if (silent.length === 0) return undefined;
   return [
@@ -52,6 +59,15 @@ async function finalCounts(site: Site, task: Task | undefined, bricks: LiveBrick
   return waitFor({ poll: () => site.api.jobs.task(task.jobId), done: (read) => isWhole(read) || --left === 0 });
 }
 
+/** Left open, the migration would lock the volume, and anyone's DELETE would commit it. */
+async function giveUp(site: Site, bricks: LiveBrick[], reason: string): Promise<never> {
+  const trouble = await abandonMigration(site, bricks).then(
+    () => "",
+    (error: unknown) => (hasCode(error, "refused") ? "" : ` The migration is still open: ${messageOf(error)}`),
+  );
+  throw new Refusal(`Cannot shrink volume ${quoted(site.volume.name)}: ${reason}${trouble}`);
+}
+
 /** Moves the files off whole sets and removes them. `running` is the job of an earlier run to join. */
 export async function migrateAndRemove(site: Site, shape: Shape, bricks: LiveBrick[], running?: string): Promise<void> {
   const jobId = running ?? (await start(site, shape, bricks));
@@ -59,18 +75,13 @@ export async function migrateAndRemove(site: Site, shape: Shape, bricks: LiveBri
   site.note({ migrating: bare(bricks) });
   const task = await finalCounts(site, await follow(site, "The migration", jobId), bricks);
 
-  const [reason, next] = objection(task, bricks) ?? [];
-  if (reason) {
-    // Left open, the migration would lock the volume, and anyone's DELETE would commit it.
-    const trouble = await abandonMigration(site, bricks).then(
-      () => "",
-      (error: unknown) => (hasCode(error, "refused") ? "" : ` The migration is still open: ${messageOf(error)}`),
-    );
-    throw new Refusal(
-      `Cannot shrink volume ${quoted(site.volume.name)}: ${reason}, so no brick was removed. ${next}${trouble}`,
-    );
-  }
-  await site.handle.bricks.commitMigration(jobId, bricks);
+  const [reason, next] = objection(task, among(await site.handle.bricks.list(), bricks)) ?? [];
+  if (reason) await giveUp(site, bricks, `${reason}, so no brick was removed. ${next}`);
+  await site.handle.bricks.commitMigration(jobId, bricks).catch((error: unknown) => {
+    // Such as files that the console still found on a brick. Joining this migration again would never get further.
+    if (!hasCode(error, "refused")) throw error;
+    return giveUp(site, bricks, `the console refused the commit: ${error.detail} Run pulumi up again to migrate anew.`);
+  });
   site.note({ migrating: undefined });
   site.say(`removed ${namesOf(bricks)}: ${describeProgress(task)}`);
 }

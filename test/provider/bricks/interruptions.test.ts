@@ -86,6 +86,19 @@ describe.each(profiles)("long tasks on %s", (profile) => {
     v.expectIntact();
   });
 
+  test("a brick that is down when its migration has finished is not committed", async () => {
+    const { volume, simulation, server, writes } = await testPool({ profile });
+    const v = await volume("a1 b1 c1 d1", r2);
+    simulation.holdTasks();
+    await expect(v.up("a1 b1", soon)).rejects.toThrow(/still running/);
+    simulation.releaseTasks();
+    await eventually(() => v.handle().tasks()).toMatchObject([{ status: "finished" }]);
+    simulation.stopBrick(v.names("d1")[0]);
+    await server.sync();
+    await expect(v.up("a1 b1")).rejects.toThrow(/d.example.com:\S+ went down/);
+    expect(writes()).toEqual(["POST bricks/migrate", "POST bricks/stopmigrate"]);
+  });
+
   test.each([
     ["through the API", ({ v }) => v.handle().bricks.migrate(v.bricks("c1 d1"))],
     ["on the command line", ({ v, simulation }) => simulation.startMigration(v.name, v.names("c1 d1"))],
