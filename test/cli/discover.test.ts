@@ -60,8 +60,7 @@ describe.each(profiles)("%s", (profile) => {
     for (const file of await readdir(dir))
       expect(await readFile(join(dir, file), "utf8")).not.toContain("carol-secret");
     expect(out.match(/^Left out: \w+ "[^"]*"/gm)).toEqual([
-      // On version 4, a change commits itself.
-      ...(profile === "engine-4.5" ? [] : ['Left out: HostNetwork "b-backup"']),
+      'Left out: HostNetwork "b-backup"',
       `Left out: Hook "${conflicted.name}"`,
     ]);
 

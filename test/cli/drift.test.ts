@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { CONCURRENCY } from "../../cli/concurrency";
+import { evidenceFor } from "../../cli/drift/evidence";
 import { profiles } from "../support/console";
 import { Managed, withProvider } from "../support/managed";
 import { testPool } from "../support/pool";
@@ -193,19 +194,23 @@ describe("who made a change", () => {
     expect((await drift(state, env)).out).toContain("changed with Gluster's command line, noticed at");
   });
 
-  test("is unknown when the event is lost, although older ones are about the option", async () => {
-    const { api, server, env, state, volume } = await deployed("engine-3.4");
+  test("is unknown when the only event is older than the state", async () => {
+    const { env, resources, volume } = await deployed();
     await volume.handle().setOptions({ [CACHE]: "1GB" });
-    await volume.handle().setOptions({ [CACHE]: "1" });
-    await api.events.remove(
-      Math.max(
-        ...server.state
-          .events()
-          .filter(({ code }) => code === 4052)
-          .map(({ id }) => id),
-      ),
-    );
-    expect(causes(await report(state, env))).toEqual([null]);
+    expect(causes(await report(await exported(resources), env))).toEqual([null]);
+  });
+
+  test.each([
+    [4002, `Volume Option ${CACHE}=1 set on v1 of cluster prod.`, true],
+    [4052, `Volume Option ${CACHE} changed to 1 from 256MB on v1 of cluster prod.`, true],
+    [4052, `Volume Option ${CACHE} changed to 1GB from 1 on v1 of cluster prod.`, false],
+    [4052, `Volume Option ${CACHE} changed from 1 to 1.5GB on Gluster Volume v1.`, false],
+    [4008, `Volume Option ${CACHE}=1 reset on v1 of cluster prod.`, false],
+  ])("is told by the value in event %i, %s", (code, description, accounts) => {
+    const subject = { id: "v", recorded: { name: "v1", clusterId: "c" }, live: {}, names: {} };
+    const evidence = evidenceFor("Volume", subject, { property: "options.cache-size", declared: "256MB", live: "1" })!;
+    const event = { code, description, clusterId: "c" } as any;
+    expect([evidence.isAbout(event), evidence.states!(event)]).toEqual([true, accounts]);
   });
 
   test("is unknown when two updates could each have made it", async () => {
