@@ -18,8 +18,8 @@ export interface BrickOwnerArgs extends CommonArgs {
   allowSameHost?: pulumi.Input<boolean>;
   /** Waives Gluster's checks on where new bricks are, such as on the root partition. It never forces a removal. Default: `false`. Changing it updates. */
   force?: pulumi.Input<boolean>;
-  /** Allows replacing a brick that is down although the rest of its set cannot be shown to hold every file. Default: `false`. Changing it updates. */
-  allowUnverifiedReplace?: pulumi.Input<boolean>;
+  /** Allows replacing or dropping a brick that is down although the rest of its set cannot be shown to hold every file. Default: `false`. Changing it updates. */
+  abandonDownBricks?: pulumi.Input<boolean>;
   /** Compares used and free space before a migration. The migration's counts are checked either way. Default: `true`. Changing it updates. */
   checkFreeSpace?: pulumi.Input<boolean>;
   /** How long to wait for one rebalance, migration or heal, which then goes on without us. Default: a week. Changing it updates. */

@@ -23,7 +23,7 @@ export const brickArguments = {
   rebalance: z.enum(["full", "fix-layout", "none"]).optional(),
   allowSameHost: z.boolean().optional(),
   force: z.boolean().optional(),
-  allowUnverifiedReplace: z.boolean().optional(),
+  abandonDownBricks: z.boolean().optional(),
   checkFreeSpace: z.boolean().optional(),
   taskTimeoutMinutes: z.number().positive().optional(),
 };

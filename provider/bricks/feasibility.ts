@@ -1,9 +1,8 @@
 import type { Api } from "../../sdk";
 import { compareVersions } from "../version";
-import type { BrickSettings } from "./declaration";
 import { among, type Brick, namesOf, redundancyGroups, type Shape, without } from "./layout";
 import { PlanRefusal, type Step } from "./plan";
-import type { LiveBrick, Snapshot } from "./site";
+import type { LiveBrick, Site, Snapshot } from "./site";
 
 /** Older clusters never show a migration as finished, and there every brick DELETE is a forced removal. */
 const FIRST_VERSION_WITH_TASKS = "3.4";
@@ -61,23 +60,28 @@ export function requireStarted(steps: readonly Step[], isStarted: boolean): void
   throw new PlanRefusal("Gluster moves and copies files only on a started volume. Start it for this change.");
 }
 
+/** Nobody can ask a brick that is down what it alone holds. But a write reaches two copies, so two full ones will do. */
+function requireCopies({ ledger, settings }: Site, live: Snapshot, leaving: readonly LiveBrick[], role: string): void {
+  for (const group of groupsWith(live, leaving)) {
+    const kept = without(group, leaving);
+    requireUp(kept, role);
+    const [lost] = among(group, leaving).filter(({ status }) => status !== "up");
+    const full = without(kept, ledger.filling ?? []).filter((brick) => !brick.arbiter);
+    if (!lost || settings.abandonDownBricks || full.length >= Math.max(2, live.shape.disperseCount - 1)) continue;
+    throw new PlanRefusal(
+      `${lost.name} is down and may hold files that the rest of its set lacks. Bring it up and let it heal, or, ` +
+        "if its disk is lost for good, set abandonDownBricks: true.",
+    );
+  }
+}
+
 /** Throws unless the bricks are in a state in which these steps lose nothing. */
-export function requireHealth(live: Snapshot, steps: readonly Step<LiveBrick>[], settings: BrickSettings): void {
+export function requireHealth(site: Site, live: Snapshot, steps: readonly Step<LiveBrick>[]): void {
   requireStarted(steps, live.volume.status === "up");
   for (const step of steps) {
     // A host that is down reports no counts, and without them its brick is never committed.
     if (step.kind === "remove") requireUp(step.bricks, "Every brick to be migrated");
-    if (step.kind === "lower") requireUp(without(live.bricks, step.bricks), "Every brick that is kept");
-  }
-  const step = steps[0];
-  if (step?.kind !== "replace") return;
-  const kept = without(groupsWith(live, [step.old]).flat(), [step.old]);
-  requireUp(kept, "Every other brick of the set");
-  const copies = kept.filter((brick) => !brick.arbiter).length;
-  if (step.old.status !== "up" && copies < 2 && !settings.allowUnverifiedReplace) {
-    throw new PlanRefusal(
-      `${step.old.name} is down and may hold files that the one other copy lacks. Bring it up and let it heal, or, ` +
-        "if its disk is lost for good, set allowUnverifiedReplace: true.",
-    );
+    if (step.kind === "lower") requireCopies(site, live, step.bricks, "Every brick that is kept");
+    if (step.kind === "replace") requireCopies(site, live, [step.old], "Every other brick of the set");
   }
 }

@@ -6,6 +6,8 @@ import { type Brick, keyOf } from "./layout";
 import type { Site } from "./site";
 
 const BRICKS_ADDED = 4019;
+/** The console saw a new brick that no request of its own explains. */
+const BRICK_FOUND = 4031;
 const REBALANCE_STARTED = 4012;
 const REBALANCE_STOPPED = 4078;
 const REBALANCE_ENDED = 4087;
@@ -42,26 +44,30 @@ export async function bricksOfOwnMigration<B extends Brick>(
   return candidates.find((bricks) => migrationMark(site, bricks) === start.correlationId);
 }
 
-export interface Balance {
-  /** Whether the events still hold an addition that asked for a rebalance. */
-  hasGrown: boolean;
-  /** Whether a rebalance of this provider ran to its end after that. */
-  isRebalanced: boolean;
-}
-
-export async function readBalance(site: Site, mode: "full" | "fix-layout"): Promise<Balance> {
-  const codes = [BRICKS_ADDED, REBALANCE_STARTED, REBALANCE_STOPPED, REBALANCE_ENDED];
-  const [additions = [], starts = [], stops = [], ends = []] = await Promise.all(
-    codes.map((code) => eventsOf(site, code)),
-  );
-  const growth = additions.find((event) => event.correlationId === GROWTH);
-  if (!growth) return { hasGrown: false, isRebalanced: false };
+/** Whether a rebalance of this provider, in this mode or a fuller one, began after an event and ran to its end. */
+async function isRebalancedAfter(site: Site, eventId: number, mode: "full" | "fix-layout"): Promise<boolean> {
+  const codes = [REBALANCE_STARTED, REBALANCE_STOPPED, REBALANCE_ENDED];
+  const events = (await Promise.all(codes.map((code) => eventsOf(site, code)))).flat().sort((a, b) => a.id - b.id);
   const enough = [rebalanceMark("full"), rebalanceMark(mode)];
-  const isRebalanced = starts.some((start) => {
-    if (start.id < growth.id || !enough.includes(start.correlationId)) return false;
-    const [next] = [...starts, ...stops, ...ends].filter(({ id }) => id > start.id).sort((a, b) => a.id - b.id);
-    const words = next?.description.replace(site.volume.name, "") ?? "";
+  return events.some(({ id, code, correlationId }, i) => {
+    if (id < eventId || code !== REBALANCE_STARTED || !enough.includes(correlationId)) return false;
+    const next = events[i + 1];
+    const words = next?.description.replace(`Volume ${site.volume.name} `, "") ?? "";
     return next?.code === REBALANCE_ENDED && next.severity === "normal" && /\bfinished\b/i.test(words);
   });
-  return { hasGrown: true, isRebalanced };
+}
+
+/** Whether the events prove a rebalance after the last addition of bricks, whoever made that. */
+export async function isRebalanced(site: Site, mode: "full" | "fix-layout"): Promise<boolean> {
+  const additions = await Promise.all([BRICKS_ADDED, BRICK_FOUND].map((code) => eventsOf(site, code)));
+  const ids = additions.flatMap(([newest]) => newest?.id ?? []);
+  return ids.length > 0 && isRebalancedAfter(site, Math.max(...ids), mode);
+}
+
+/** Whether the events show sets added by this provider that no rebalance has followed. */
+export async function isRebalanceOutstanding(site: Site): Promise<boolean> {
+  const mode = site.settings.rebalance ?? "full";
+  if (mode === "none") return false;
+  const growth = (await eventsOf(site, BRICKS_ADDED)).find((event) => event.correlationId === GROWTH);
+  return growth !== undefined && !(await isRebalancedAfter(site, growth.id, mode));
 }

@@ -1,6 +1,8 @@
 import type { Difference } from "../lifecycle/lifecycle";
-import { type Brick, bare, type Layout, type Shape, sameSets, setSize } from "./layout";
-import type { Ledger } from "./site";
+import type { Run } from "../lifecycle/run";
+import { quoted } from "../words";
+import { among, type Brick, bare, keyOf, type Layout, type Shape, sameSets, setSize, setsOf, without } from "./layout";
+import type { Ledger, Snapshot } from "./site";
 
 /** Compares a resource's bricks with those declared. Order is no difference, but which bricks share a set is. */
 export function compareBricks(held: readonly Brick[], declared: Layout, live: Shape): Difference[] {
@@ -10,10 +12,28 @@ export function compareBricks(held: readonly Brick[], declared: Layout, live: Sh
   return [{ property: "bricks", declared: bare(declared.bricks), live: held }];
 }
 
-/** What the ledger says is still to be done. A stopped volume can do none of it, so there it waits. */
-export function owedWork(state: Ledger & { status: string }): Difference[] {
-  const owed = { rebalance: state.rebalanceOwed, heal: state.healOwed, migration: state.migrating };
+/** What the ledger says is still to be done. */
+export function owedWork(state: Ledger): Difference[] {
+  const owed = { rebalance: state.rebalanceOwed, heal: state.filling, migration: state.migrating };
   return Object.entries(owed)
-    .filter(([, isOwed]) => isOwed && state.status === "up")
+    .filter(([, isOwed]) => isOwed)
     .map(([work]) => ({ property: `bricks.${work}`, declared: "finished", live: "unfinished" }));
+}
+
+/** Notes that a BrickSet of this run declares these bricks in this volume. A Volume's own claim names its volume. */
+export function claimInVolume(run: Run, volumeId: string, bricks: readonly Brick[]): void {
+  for (const brick of bricks) run.claim(`${volumeId} ${keyOf(brick)}`, "a brick set");
+}
+
+/** Leaves out the sets that the program now gives to another resource, as on a rename. They stay where they are. */
+export function stillOwned(run: Run, live: Snapshot, owned: readonly Brick[], declared: Layout): Brick[] {
+  const { id, name } = live.volume;
+  const isClaimed = (brick: Brick): boolean =>
+    run.ownerOf(`${id} ${keyOf(brick)}`) !== undefined || run.ownerOf(keyOf(brick)) === volumeLabel({ name });
+  const handedOn = setsOf(live).filter((set) => set.some(isClaimed) && among(set, declared.bricks).length === 0);
+  return without(owned, handedOn.flat());
+}
+
+export function volumeLabel({ name = "" }: { name?: string }): string {
+  return `volume ${quoted(name)}`;
 }

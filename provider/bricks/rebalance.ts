@@ -1,27 +1,19 @@
 import { Refusal } from "../errors";
-import { readBalance, rebalanceMark } from "./history";
+import { isRebalanced, rebalanceMark } from "./history";
 import { setsOf } from "./layout";
 import { handleOf, type Site, type Snapshot } from "./site";
 import { awaitTurn, describeProgress, follow, total } from "./tasks";
 
-/** Whether the console's events show sets added by this provider that no rebalance has followed. */
-export async function isRebalanceOutstanding(site: Site): Promise<boolean> {
-  const mode = site.settings.rebalance ?? "full";
-  if (mode === "none") return false;
-  const { hasGrown, isRebalanced } = await readBalance(site, mode);
-  return hasGrown && !isRebalanced;
-}
-
 async function rebalance(site: Site, mode: "full" | "fix-layout", justGrew: boolean): Promise<void> {
   // A rebalance that an earlier run started is joined here, and its events then settle the debt.
   await awaitTurn(site);
-  if (!justGrew && (await readBalance(site, mode)).isRebalanced) return;
+  if (!justGrew && (await isRebalanced(site, mode))) return;
 
   site.say(`rebalancing (${mode})`);
   const marked = site.api.with({ correlationId: rebalanceMark(mode) });
   const jobId = await handleOf(marked, site.volume).rebalance({ fixLayout: mode === "fix-layout" });
   const task = await follow(site, "The rebalance", jobId);
-  if (!task && (await readBalance(site, mode)).isRebalanced) return;
+  if (!task && (await isRebalanced(site, mode))) return;
   if (task?.status !== "finished") {
     const end = task ? `ended as ${task.status} (${describeProgress(task)})` : "is no longer on the console";
     throw new Refusal(`The rebalance ${end}. Every file is still in the volume. Run pulumi up again to repeat it.`);

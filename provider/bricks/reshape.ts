@@ -1,11 +1,12 @@
-import { groupsWith, requireHealth, requireSupport } from "./feasibility";
-import { awaitHeals } from "./heal";
-import { among, bare, type Layout, setsOf, without } from "./layout";
+import { requireHealth, requireSupport } from "./feasibility";
+import { isRebalanceOutstanding } from "./history";
+import { among, type Brick, bare, type Layout, namesOf, setsOf, without } from "./layout";
+import { stillOwned } from "./ledger";
 import { planBricks, type Step } from "./plan";
-import { isRebalanceOutstanding, settleRebalance } from "./rebalance";
+import { settleRebalance } from "./rebalance";
 import { type LiveBrick, type Site, type Snapshot, snapshotOf } from "./site";
-import { awaitEffect, take } from "./steps";
-import { awaitTurn, taskLimit } from "./tasks";
+import { awaitCopies, awaitEffect, take } from "./steps";
+import { awaitTurn } from "./tasks";
 
 /**
  * Takes into the ledger the declared bricks that the volume has already. A killed run may have added them, so what
@@ -14,18 +15,17 @@ import { awaitTurn, taskLimit } from "./tasks";
 function takeOver(site: Site, live: Snapshot, declared: Layout): void {
   const found = without(among(live.bricks, declared.bricks), site.ledger.bricks);
   for (const set of setsOf(live)) {
-    const count = among(set, found).length;
-    if (count > 0) site.note(count === set.length ? { rebalanceOwed: true } : { healOwed: true });
+    const joined = bare(among(set, found));
+    if (joined.length === set.length) site.note({ rebalanceOwed: true });
+    else if (joined.length > 0) site.note({ filling: [...(site.ledger.filling ?? []), ...joined] });
   }
   site.note({ bricks: bare([...among(site.ledger.bricks, live.bricks), ...found]) });
 }
 
-async function settleHeal(site: Site, live: Snapshot): Promise<void> {
-  if (live.volume.status === "up" && (await site.api.features()).heals) {
-    const whole = groupsWith(live, site.ledger.bricks).filter((group) => group.every(({ status }) => status === "up"));
-    await awaitHeals(site, site.handle, whole.flat(), taskLimit(site));
-  }
-  site.note({ healOwed: undefined });
+async function settleHeals(site: Site, live: Snapshot, filling: readonly Brick[]): Promise<void> {
+  if (!(await site.api.features()).heals) return site.note({ filling: undefined });
+  await awaitCopies(site, live, filling);
+  if (site.ledger.filling) site.say(`${namesOf(site.ledger.filling)} cannot be seen full until its whole set is up`);
 }
 
 /**
@@ -40,7 +40,12 @@ export function reshape(site: Site, declared: Layout, mayOweRebalance: boolean):
     takeOver(site, live, declared);
     const { allowReplicaDecrease, rebalance } = site.settings;
     const plan = (): Step<LiveBrick>[] =>
-      planBricks({ live, declared, owned: site.ledger.bricks, allowReplicaDecrease });
+      planBricks({
+        live,
+        declared,
+        owned: stillOwned(site.run, live, site.ledger.bricks, declared),
+        allowReplicaDecrease,
+      });
 
     let hasGrown = false;
     for (let steps = plan(); steps.length > 0 || site.ledger.migrating; steps = plan()) {
@@ -54,12 +59,12 @@ export function reshape(site: Site, declared: Layout, mayOweRebalance: boolean):
       const [step] = steps;
       if (!step || JSON.stringify(steps.map(outline)) !== before) continue;
 
-      if (!running) requireHealth(live, steps, site.settings);
+      if (!running) requireHealth(site, live, steps);
       await take(site, live, step, running);
       hasGrown ||= step.kind === "add";
       live = await awaitEffect(site, step);
     }
-    if (site.ledger.healOwed) await settleHeal(site, live);
+    if (site.ledger.filling) await settleHeals(site, live, site.ledger.filling);
     // After the removals, which would otherwise have to move again what a rebalance had just put on their bricks.
     if (site.ledger.rebalanceOwed) await settleRebalance(site, live, hasGrown);
   });

@@ -4,6 +4,7 @@ import { type BrickSettings, distinguished, isKnown } from "./declaration";
 import { requireStarted, requireSupport } from "./feasibility";
 import { NO_HEAL_INFO } from "./heal";
 import { among, type Brick, type Layout, setsOf } from "./layout";
+import { stillOwned } from "./ledger";
 import { describePlan, PlanRefusal, planBricks } from "./plan";
 import type { Snapshot } from "./site";
 
@@ -30,7 +31,7 @@ export async function failuresOf(review: () => Promise<void>): Promise<Failure[]
 
 /** Says in words what an edit of bricks will do, or throws why it cannot be made. */
 export async function reviewEdit(
-  { api, say }: Context,
+  { api, run, say }: Context,
   { live, declared, owned, settings, isStarted }: Edit,
 ): Promise<void> {
   const isCertain = declared.bricks.every(isKnown);
@@ -38,7 +39,7 @@ export async function reviewEdit(
     const steps = planBricks({
       live,
       declared: { shape: declared.shape, bricks: distinguished(declared.bricks) },
-      owned: [...owned, ...among(live.bricks, declared.bricks)],
+      owned: [...stillOwned(run, live, owned, declared), ...among(live.bricks, declared.bricks)],
       allowReplicaDecrease: settings.allowReplicaDecrease,
     });
     if (steps.length === 0) return;

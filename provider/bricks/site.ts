@@ -16,8 +16,8 @@ export interface Ledger {
   bricks: Brick[];
   /** Sets were added, and the rebalance that follows has not finished. */
   rebalanceOwed?: true;
-  /** Copies were added or replaced, and have not been seen full. */
-  healOwed?: true;
+  /** The bricks that joined a set and have not been seen full. */
+  filling?: Brick[];
   /** The bricks of a migration that the resource started and has neither committed nor stopped. */
   migrating?: Brick[];
 }
@@ -55,10 +55,10 @@ export function openSite(
   context: Context,
   volume: Volume,
   settings: BrickSettings,
-  { bricks, rebalanceOwed, healOwed, migrating }: Ledger,
+  { bricks, rebalanceOwed, filling, migrating }: Ledger,
   remember: (entries: Partial<Ledger>) => void,
 ): Site {
-  const ledger = { bricks, rebalanceOwed, healOwed, migrating };
+  const ledger = { bricks, rebalanceOwed, filling, migrating };
   const note = (entries: Partial<Ledger>): void => {
     Object.assign(ledger, entries);
     remember(entries);

@@ -4,7 +4,7 @@ import { counted } from "../words";
 import { groupsWith } from "./feasibility";
 import { awaitHeals, NO_HEAL_INFO } from "./heal";
 import { GROWTH } from "./history";
-import { among, type Brick, nameOf, namesOf } from "./layout";
+import { among, type Brick, nameOf, namesOf, without } from "./layout";
 import { migrateAndRemove } from "./migrate";
 import type { Step } from "./plan";
 import { handleOf, type Ledger, type LiveBrick, type Site, type Snapshot, snapshotOf } from "./site";
@@ -13,14 +13,24 @@ import { taskLimit } from "./tasks";
 /** The console learns of a changed layout at its next sync with Gluster. */
 const SYNC_LIMIT = { setting: "the console's sync, in minutes", minutes: 5 };
 
-/** Waits until the sets that are to lose a brick hold every file on the bricks that stay. */
-async function awaitCopies(site: Site, live: Snapshot, leaving: readonly LiveBrick[]): Promise<void> {
+/**
+ * Waits until the sets of these bricks hold every file on every brick. A set with a brick down is passed over: the
+ * others count what that brick has missed, so its counts never reach 0.
+ */
+export async function awaitCopies(site: Site, live: Snapshot, bricks: readonly Brick[]): Promise<void> {
+  const whole = groupsWith(live, bricks).filter((group) => group.every(({ status }) => status === "up"));
+  await awaitHeals(site, site.handle, whole.flat(), taskLimit(site));
+  const filling = without(among(site.ledger.filling ?? [], live.bricks), whole.flat());
+  site.note({ filling: filling.length > 0 ? filling : undefined });
+}
+
+async function prepareLoss(site: Site, live: Snapshot, leaving: LiveBrick[]): Promise<void> {
   if (!(await site.api.features()).heals) return site.say(NO_HEAL_INFO);
-  // The others count what a brick that is down has missed, so that set's counts never reach 0.
-  const isLost = (group: LiveBrick[]): boolean => among(group, leaving).some((brick) => brick.status !== "up");
-  const mustVerify = site.ledger.healOwed && !site.settings.allowUnverifiedReplace;
-  const groups = groupsWith(live, leaving).filter((group) => mustVerify || !isLost(group));
-  await awaitHeals(site, site.handle, groups.flat(), taskLimit(site));
+  await awaitCopies(site, live, leaving);
+}
+
+function filled(site: Site, bricks: Brick[]): Partial<Ledger> {
+  return { filling: [...(site.ledger.filling ?? []), ...bricks] };
 }
 
 /** Sends a write that adds bricks, having first noted them and what will be owed: its reply may never come. */
@@ -48,16 +58,18 @@ export async function take(site: Site, live: Snapshot, step: Step<LiveBrick>, ru
     case "raise": {
       const { replicaCount, arbiterCount } = step;
       site.say(`raising the replica count to ${replicaCount}`);
-      return join(site, step.bricks, { healOwed: true }, () =>
+      return join(site, step.bricks, filled(site, step.bricks), () =>
         bricks.add(step.bricks, { replicaCount, arbiterCount, force }),
       );
     }
     case "replace":
-      await awaitCopies(site, live, [step.old]);
+      await prepareLoss(site, live, [step.old]);
       site.say(`replacing ${nameOf(step.old)}`);
-      return join(site, [step.brick], { healOwed: true }, () => bricks.replace(step.old.id, step.brick, { force }));
+      return join(site, [step.brick], filled(site, [step.brick]), () =>
+        bricks.replace(step.old.id, step.brick, { force }),
+      );
     case "lower":
-      await awaitCopies(site, live, step.bricks);
+      await prepareLoss(site, live, step.bricks);
       site.say(`lowering the replica count to ${step.replicaCount}: dropping ${namesOf(step.bricks)}`);
       return bricks.lowerReplicaCount(step.bricks, step.replicaCount);
     case "remove":

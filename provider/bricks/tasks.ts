@@ -49,7 +49,8 @@ function isOpen({ kind, status }: VolumeTask): boolean {
  * `leaving` are the bricks that this run is to migrate in the end, which an earlier run may have begun on.
  */
 export async function awaitTurn(site: Site, leaving: Brick[] = [], joining = false): Promise<string | undefined> {
-  const candidates = [leaving, site.ledger.migrating ?? []].filter((bricks) => bricks.length > 0);
+  // Deleting a BrickSet migrates all of its bricks, and cannot record that in state.
+  const candidates = [leaving, site.ledger.migrating ?? [], site.ledger.bricks].filter((bricks) => bricks.length > 0);
   for (;;) {
     const task = (await site.handle.tasks()).find(isOpen);
     if (!task) break;
@@ -61,8 +62,8 @@ export async function awaitTurn(site: Site, leaving: Brick[] = [], joining = fal
     } else if (task.status === "finished") {
       throw new Refusal(
         `A migration that this declaration did not start (job ${task.jobId}) has finished and was not committed, so ` +
-          "nothing was changed. Have whoever started it commit or stop it (gluster volume status names its bricks), " +
-          "then run pulumi up again.",
+          "nothing was changed. If it is the removal of a BrickSet, let that finish in a pulumi up of its own. Otherwise " +
+          "have whoever started it commit or stop it (gluster volume status names its bricks), and run pulumi up again.",
       );
     } else {
       site.say(`waiting for the ${task.kind} that is already running (job ${task.jobId})`);

@@ -90,7 +90,7 @@ export class Driver {
       const existing = await lifecycle.find(context, args);
       if (existing === undefined) {
         const id = await lifecycle.create(context, args);
-        this.owners.take(lifecycle, args, id);
+        await this.owners.take(lifecycle, context, id, args);
         return { id, state: await this.converge(lifecycle, context, { id, known, args, origin: "created" }) };
       }
       if (!args.adopt) {
@@ -101,7 +101,7 @@ export class Driver {
       }
       const found = await this.mustObserve(lifecycle, context, existing, known);
       await lifecycle.adopt?.(context, found, args);
-      this.owners.take(lifecycle, args, existing);
+      await this.owners.take(lifecycle, context, existing, args);
       const state = await this.converge(lifecycle, context, { id: existing, known, args, origin: "adopted" }, found);
       return { id: existing, state };
     });
@@ -145,8 +145,8 @@ export class Driver {
       const found = await this.reopen(lifecycle, id, stored);
       if (!found) return;
       const context = await this.context(lifecycle, stored);
-      if (await this.owners.isAdopted(lifecycle, context, id, found.state))
-        context.say("kept: another resource adopts it");
+      if (await this.owners.isDeclared(lifecycle, context, id, found.state))
+        context.say("kept: another resource declares it");
       else await lifecycle.remove(context, found);
     });
   }

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { brickArguments, checkBricks, checkForce, claimBricks } from "../../bricks/declaration";
-import { among, type Brick, bare, keyOf, type Shape, sameSets, setSize, setsOf, shapeOf } from "../../bricks/layout";
-import { compareBricks, owedWork } from "../../bricks/ledger";
+import { among, bare, type Shape, sameSets, setSize, shapeOf } from "../../bricks/layout";
+import { claimInVolume, compareBricks, owedWork } from "../../bricks/ledger";
 import { reshape } from "../../bricks/reshape";
 import { failuresOf, reviewEdit } from "../../bricks/review";
 import { findSnapshot, type Ledger, openSite, type Snapshot } from "../../bricks/site";
@@ -21,7 +21,6 @@ const schema = z.object({
 type Args = z.infer<typeof schema>;
 
 interface Outputs extends Ledger {
-  status: string;
   shape: Shape;
 }
 
@@ -39,6 +38,7 @@ async function check(review: Review<Args>): Promise<Failure[]> {
   };
   const failures = [...checkAs(), ...claimBricks(run, label(draft), bricks)];
   if (failures.length > 0) return failures;
+  if (volumeId) claimInVolume(run, volumeId, bricks);
   const asDeclared = draft.setSize ? shapeOf({ replicaCount: draft.setSize }) : undefined;
   const old = review.replacing.length > 0 ? undefined : review.old;
   if (!volumeId || !clusterId || (old && sameSets(old.bricks, bricks, draft.setSize ?? 1))) return checkAs(asDeclared);
@@ -67,6 +67,7 @@ export const brickSetLifecycle: Lifecycle<Args, Outputs, Snapshot> = {
   compare: {
     bricks: ({ bricks, shape = shapeOf({}) }, args) => compareBricks(bricks, { shape, bricks: args.bricks }, shape),
   },
+  // Also on a stopped volume: a plain `up` would not learn here that it has been started since.
   pending: owedWork,
   check,
 
@@ -80,7 +81,6 @@ export const brickSetLifecycle: Lifecycle<Args, Outputs, Snapshot> = {
     return {
       detail: live,
       bricks: bare(among(live.bricks, known.bricks)),
-      status: live.volume.status,
       shape: live.shape,
     };
   },
@@ -96,12 +96,7 @@ export const brickSetLifecycle: Lifecycle<Args, Outputs, Snapshot> = {
   },
 
   async remove(context, { state, detail: live }) {
-    // A set that the program now gives to another resource, as when this one is renamed, stays where it is.
-    const isHandedOn = (brick: Brick): boolean =>
-      ![undefined, label(state)].includes(context.run.ownerOf(keyOf(brick)));
-    const handedOn = setsOf(live).filter((set) => set.some(isHandedOn));
-    const bricks = state.bricks.filter((brick) => !handedOn.some((set) => among(set, [brick]).length > 0));
-    const site = openSite(context, live.volume, state, { bricks, migrating: state.migrating }, () => {});
+    const site = openSite(context, live.volume, state, { bricks: state.bricks, migrating: state.migrating }, () => {});
     await reshape(site, { shape: live.shape, bricks: [] }, false);
   },
 };

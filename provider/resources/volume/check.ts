@@ -1,6 +1,7 @@
 import { checkBricks, checkForce, claimBricks } from "../../bricks/declaration";
 import { requireShapeSupport } from "../../bricks/feasibility";
 import { describeShape, type Shape, sameSets, setSize, shapeOf } from "../../bricks/layout";
+import { volumeLabel } from "../../bricks/ledger";
 import { failuresOf, reviewEdit } from "../../bricks/review";
 import { findSnapshot } from "../../bricks/site";
 import type { Failure } from "../../errors";
@@ -75,7 +76,7 @@ export async function check(review: Review<Args>): Promise<Failure[]> {
   if (draft.bricks && failures.length === 0) {
     failures.push(...checkBricks(draft.bricks, shape, draft.allowSameHost ?? isGiven("allowSameHost")));
     if (failures.length === 0) failures.push(...checkForce(review, shape));
-    if (draft.name) failures.push(...claimBricks(run, `volume ${quoted(draft.name)}`, draft.bricks));
+    if (draft.name) failures.push(...claimBricks(run, volumeLabel(draft), draft.bricks));
   }
   return failures.length > 0 || !shape ? failures : failuresOf(() => reviewLayout(review, shape));
 }

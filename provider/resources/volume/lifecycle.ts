@@ -1,6 +1,7 @@
 import { hasCode } from "../../../sdk";
+import { isRebalanceOutstanding } from "../../bricks/history";
 import { among, bare, describeShape, sameSets, setSize, setsOf, shapeOf, without } from "../../bricks/layout";
-import { compareBricks, owedWork } from "../../bricks/ledger";
+import { compareBricks, owedWork, volumeLabel } from "../../bricks/ledger";
 import { reshape } from "../../bricks/reshape";
 import { findSnapshot, openSite, type Site, type Snapshot } from "../../bricks/site";
 import { awaitTurn } from "../../bricks/tasks";
@@ -28,12 +29,15 @@ async function apply(context: Context, change: Change<Args, Outputs, Snapshot>):
   const site = openSite(context, live.volume, args, state, remember);
   const isNew = origin === "created" || origin === "adopted";
   const declared = { shape: shapeOf(args), bricks: args.bricks };
-  const reshapes =
-    !isNew &&
-    (origin === "resumed" ||
-      owedWork({ ...state, status: "up" }).length > 0 ||
-      describeShape(live.shape) !== describeShape(declared.shape) ||
-      compareBricks(state.bricks, declared, live.shape).length > 0);
+  if (args.deletionProtection) remember({ deletionProtection: true });
+  // An adopted volume has no ledger, and may be a renamed resource's that was cut off while it grew.
+  if (origin === "adopted" && setsOf(live).length > 1 && (await isRebalanceOutstanding(site))) {
+    site.note({ rebalanceOwed: true });
+  }
+  const isEdited =
+    describeShape(live.shape) !== describeShape(declared.shape) ||
+    compareBricks(state.bricks, declared, live.shape).length > 0;
+  const reshapes = origin === "resumed" || owedWork(site.ledger).length > 0 || (!isNew && isEdited);
 
   // Options come first, so that a volume never serves clients without its access rules.
   const wroteOptions = await applyOptions(
@@ -52,7 +56,7 @@ async function apply(context: Context, change: Change<Args, Outputs, Snapshot>):
 export const volumeLifecycle: Lifecycle<Args, Outputs, Snapshot> = {
   kind: "Volume",
   schema,
-  label: ({ name = "" }) => `volume ${quoted(name)}`,
+  label: volumeLabel,
   replaces: ["name", "clusterId", "transports"],
   isProtected: (state) => state.deletionProtection,
   compare: {
@@ -64,7 +68,8 @@ export const volumeLifecycle: Lifecycle<Args, Outputs, Snapshot> = {
     redundancyCount: compareCount("redundancyCount"),
     stripeCount: compareCount("stripeCount"),
   },
-  pending: owedWork,
+  // A stopped volume can do none of it, and starting it is an update.
+  pending: (state) => (state.status === "up" ? owedWork(state) : []),
   check,
   apply,
 
@@ -128,8 +133,8 @@ export const volumeLifecycle: Lifecycle<Args, Outputs, Snapshot> = {
     }
     const site = openSite(context, live.volume, state, state, () => {});
     // Looking for tasks lists every job, so it is done only when one is known or turns out to be in the way.
-    if (state.migrating) await awaitTurn(site);
     if (live.volume.status !== "down") {
+      if (state.migrating) await awaitTurn(site);
       await site.handle.stop().catch((error: unknown) => (hasCode(error, "busy") ? stop(site) : Promise.reject(error)));
     }
     await context.api.cluster(state.clusterId).volumes.remove(live.volume.id);

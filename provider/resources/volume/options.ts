@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { hasCode } from "../../../sdk";
+import { GlusterError, hasCode } from "../../../sdk";
 import type { Site } from "../../bricks/site";
 import { Refusal } from "../../errors";
 import type { Difference } from "../../lifecycle/lifecycle";
@@ -109,6 +109,21 @@ export function compareOptions(state: Options, declared: Options): Difference[] 
     .map((name) => ({ property: `options.${name}`, declared: own(declared, name), live: own(state, name) }));
 }
 
+/** Gluster quotes a value that it rejects, and a provider is not told which values are secrets. */
+async function set({ handle }: Site, options: LiveOptions): Promise<void> {
+  try {
+    await handle.setOptions(options);
+  } catch (error) {
+    if (!(error instanceof GlusterError)) throw error;
+    // The engine lowers the case of Gluster's text, and writes "_" as a space.
+    const pattern = (value: string): RegExp =>
+      new RegExp(value.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&").replaceAll("_", "[_ ]"), "gi");
+    const values = Object.values(options).filter((value) => value.length > 3 && truth(value) === undefined);
+    error.message = values.reduce((message, value) => message.replace(pattern(value), "[value]"), error.message);
+    throw error;
+  }
+}
+
 async function reset({ handle, say }: Site, name: string): Promise<void> {
   try {
     await handle.resetOption(name);
@@ -139,7 +154,8 @@ export async function applyOptions(
   remember({ options: declared, groupOptions: leavesGroup ? undefined : before.groupOptions });
 
   let live = dropped.length > 0 ? (await site.handle.get()).options : observed;
-  if (isNewGroup) {
+  // A dropped option may have overridden one of the group's.
+  if (group !== undefined && (isNewGroup || dropped.length > 0)) {
     const earlier = live;
     await site.handle.setOptions({ [GROUP]: wire(group) });
     live = (await site.handle.get()).options;
@@ -149,6 +165,6 @@ export async function applyOptions(
   const due = Object.entries(declared).filter(
     ([name, value]) => name !== GROUP && !sameValue(value, liveValue(live, name)),
   );
-  await site.handle.setOptions(Object.fromEntries(due.map(([name, value]) => [name, wire(value)])));
+  await set(site, Object.fromEntries(due.map(([name, value]) => [name, wire(value)])));
   return dropped.length > 0 || isNewGroup || due.length > 0;
 }

@@ -55,6 +55,34 @@ describe.each(profiles)("BrickSet on %s", (profile) => {
     expect(await v.layout()).toBe("a1 b1 | c2 d2");
   });
 
+  test("a new parent, or a set that passes from one to another, moves no file", async () => {
+    const { server, v, args, entry, writes } = await setUp(profile);
+    const [old, moved, receiver] = [entry(), entry(), entry()];
+    await old.up(args("more", "c2 d2 c3 d3"));
+    server.requests.clear();
+    await withProvider(server, async (p) => {
+      await moved.up(args("more", "c2 d2 c3 d3"), p);
+      await old.destroy(p);
+    });
+    await withProvider(server, async (p) => {
+      await receiver.up(args("other", "c3 d3"), p);
+      await moved.up(args("more", "c2 d2"), p);
+    });
+    expect(writes()).toEqual([]);
+    expect(moved.outputs.bricks).toEqual(v.bricks("c2 d2"));
+  });
+
+  test("one added to a stopped volume is rebalanced once that starts", async () => {
+    const { server, v, args, entry, writes } = await setUp(profile);
+    const more = entry();
+    await v.up("a1 b1", { started: false });
+    await more.up(args("more", "c2 d2"));
+    await v.up("a1 b1");
+    server.requests.clear();
+    expect([await more.up(args("more", "c2 d2")), await more.up(args("more", "c2 d2"))]).toEqual(["update", "same"]);
+    expect(writes()).toEqual(["POST rebalance"]);
+  });
+
   test("part of a set, a brick of another owner, and the last set are refused", async () => {
     const { server, v, args, entry, writes } = await setUp(profile);
     await expect(entry().preview(args("odd", "c2"))).rejects.toThrow(/bricks: .*part of a set/);

@@ -36,10 +36,33 @@ test("a dead brick is replaced where two copies are left, and only on request wh
   for (const v of [three, two]) simulation.stopBrick(v.names("c1")[0]);
   await server.sync();
   await three.up("a1 b1 d1");
-  await expect(two.up("a1 d1")).rejects.toThrow(/may hold files that the one other copy lacks/);
-  await two.up("a1 d1", { allowUnverifiedReplace: true });
+  await expect(two.up("a1 d1")).rejects.toThrow(/may hold files that the rest of its set lacks/);
+  await two.up("a1 d1", { abandonDownBricks: true });
   expect([await three.layout(), await two.layout()]).toEqual(["a1 b1 d1", "a1 d1"]);
   for (const v of [three, two]) v.expectIntact();
+});
+
+test("a lowered count does not drop a brick that is down, where it may be the only full copy", async () => {
+  const { volume, simulation, server } = await testPool();
+  const v = await volume("a1", { allowReplicaDecrease: true });
+  simulation.holdHeals();
+  await expect(v.up("a1 b1 c1", { replicaCount: 3, ...soon })).rejects.toThrow(/The heal did not end/);
+  simulation.stopBrick(v.names("a1")[0]);
+  await server.sync();
+  await v.up("a1 b1 c1", { replicaCount: 3 });
+  await expect(v.up("b1 c1", { replicaCount: 2 })).rejects.toThrow(/is down and may hold files.*abandonDownBricks/);
+  simulation.startBrick(v.names("a1")[0]);
+  v.expectIntact();
+});
+
+test("a dead host's bricks in several sets are replaced in one run", async () => {
+  const { volume, simulation, server } = await testPool();
+  const v = await volume("a1 b1 c1 a2 b2 c2", { replicaCount: 3 });
+  for (const brick of v.names("c1 c2")) simulation.stopBrick(brick);
+  await server.sync();
+  await v.up("a1 b1 d1 a2 b2 d2");
+  expect([await v.layout(), await v.resource.refresh()]).toEqual(["a1 b1 d1 | a2 b2 d2", "same"]);
+  v.expectIntact();
 });
 
 test("replica 2 gains an arbiter, grows, and drops it again", async () => {

@@ -104,7 +104,7 @@ const BRICK_SETTINGS = {
   rebalance: "fix-layout",
   allowSameHost: true,
   force: true,
-  allowUnverifiedReplace: true,
+  abandonDownBricks: true,
   checkFreeSpace: false,
   taskTimeoutMinutes: 5,
 };

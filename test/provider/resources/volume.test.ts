@@ -37,6 +37,9 @@ describe.each(profiles)("Volume on %s", (profile) => {
     expect([await live("performance.read-ahead"), await live("performance.quick-read")]).toEqual(["off", "on"]);
     expect(await v.resource.refresh()).toBe("same");
 
+    await v.up("a1 b1 c1", { options: { group: "virt" } });
+    expect([await live("performance.quick-read"), await v.resource.refresh()]).toEqual(["off", "same"]);
+
     await expect(v.up("a1 b1 c1", { options: { group: "virt", "features.shard": false } })).rejects.toThrow(/sharded/);
     await v.up("a1 b1 c1", { options: {} });
     expect([await live("performance.read-ahead"), await live("features.shard")]).toEqual([undefined, "on"]);
@@ -96,6 +99,25 @@ describe.each(profiles)("Volume on %s", (profile) => {
     });
     expect(writes()).toEqual([]);
     v.expectIntact();
+  });
+
+  test("a second resource cannot adopt a volume that the program declares already", async () => {
+    const { volume, server } = await testPool({ profile });
+    const v = await volume("a1");
+    await withProvider(server, async (provider) => {
+      await v.resource.up(v.args("a1"), provider);
+      const twin = new Managed(server, "Volume").up(v.args("a1", { adopt: true, deletionProtection: false }), provider);
+      await expect(twin).rejects.toThrow(/declares it too/);
+    });
+  });
+
+  test("an update that fails still turns protection on, and does not repeat the rejected value", async () => {
+    const v = await (await testPool({ profile })).volume("a1", { deletionProtection: false });
+    const args = { deletionProtection: true, options: { "performance.readdir-ahead": "Hush_Value" } };
+    const message = await v.up("a1", args).catch((error) => error.message);
+    expect(message).toMatch(/readdir-ahead.*\[value\]/);
+    expect(message).not.toMatch(/hush/i);
+    await expect(v.resource.destroy()).rejects.toThrow(/deletionProtection is on/);
   });
 
   test("two runs racing for one name leave one owner", async () => {
