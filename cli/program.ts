@@ -10,7 +10,11 @@ function withConsoleOptions(command: Command): Command {
   return command
     .option("--cluster <name>", "only this cluster")
     .option("-s, --stack <name>", "take what the GLUSTER_* variables leave unset from this stack's config")
-    .option("--connection <name>", "use this named connection");
+    .option("--connection <name>", "use this named connection")
+    .addHelpText(
+      "after",
+      "\nThe console is named by GLUSTER_URL, GLUSTER_USERNAME, GLUSTER_PASSWORD and GLUSTER_CA_FILE.",
+    );
 }
 
 /** Each command is loaded only when it runs: `console` works without Pulumi, and `drift` starts quickly. */

@@ -20,3 +20,6 @@ export function duration(ms: number): string {
   const minutes = Math.floor(seconds / 60);
   return minutes < 60 ? `${minutes}m${seconds % 60}s` : `${Math.floor(minutes / 60)}h${minutes % 60}m`;
 }
+
+/** A new Pulumi name is a new resource, and with it a new default name on the console. */
+export const IF_RENAMED = "If you only renamed a resource, give it its old `name` and Pulumi's `aliases` option.";

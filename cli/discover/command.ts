@@ -43,7 +43,7 @@ export async function discover(folder: string, options: ConsoleOptions, io: Io):
     ...(kept.length > 0 ? [`Kept as they were: ${kept.join(", ")}.`] : []),
     "",
     "It holds no address or credentials: it takes them from GLUSTER_* variables, or from stack config. In that folder:",
-    "  npm install",
+    "  npm install <the git URL or tarball that you installed pulumi-gluster from>",
     "  pulumi stack init",
     "  pulumi up",
   ];

@@ -27,7 +27,8 @@ function supportingFiles(name: string): Record<string, string> {
     "package.json": json({
       name,
       private: true,
-      dependencies: { ...manifest.peerDependencies, "pulumi-gluster": `^${manifest.version}` },
+      // This package is not on npm, where its name could fetch a stranger's code.
+      dependencies: manifest.peerDependencies,
       devDependencies: { "@types/node": "^20.19.0", typescript: "^5.9.0" },
     }),
     "tsconfig.json": json({ compilerOptions }),

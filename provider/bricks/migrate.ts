@@ -5,7 +5,7 @@ import { migrationMark } from "./history";
 import { among, bare, namesOf, type Shape } from "./layout";
 import { handleOf, type LiveBrick, type Site } from "./site";
 import { requireSpace } from "./space";
-import { abandonMigration, describeProgress, follow, total } from "./tasks";
+import { abandonMigration, describeProgress, follow, mayHaveGlitched, total } from "./tasks";
 
 /** How often a finished task is asked again for counts that some host did not give. */
 const RECOUNTS = 5;
@@ -59,21 +59,35 @@ async function finalCounts(site: Site, task: Task | undefined, bricks: LiveBrick
   return waitFor({ poll: () => site.api.jobs.task(task.jobId), done: (read) => isWhole(read) || --left === 0 });
 }
 
+/** An engine refuses to stop a migration that has failed or vanished. */
+function stopIfOpen(site: Site, bricks: LiveBrick[]): Promise<void> {
+  return abandonMigration(site, bricks).catch((error: unknown) => {
+    if (!hasCode(error, "refused")) throw error;
+  });
+}
+
 /** Left open, the migration would lock the volume, and anyone's DELETE would commit it. */
 async function giveUp(site: Site, bricks: LiveBrick[], reason: string): Promise<never> {
-  const trouble = await abandonMigration(site, bricks).then(
+  const trouble = await stopIfOpen(site, bricks).then(
     () => "",
-    (error: unknown) => (hasCode(error, "refused") ? "" : ` The migration is still open: ${messageOf(error)}`),
+    (error: unknown) => ` The migration is still open: ${messageOf(error)}`,
   );
   throw new Refusal(`Cannot shrink volume ${quoted(site.volume.name)}: ${reason}${trouble}`);
 }
 
 /** Moves the files off whole sets and removes them. `running` is the job of an earlier run to join. */
 export async function migrateAndRemove(site: Site, shape: Shape, bricks: LiveBrick[], running?: string): Promise<void> {
-  const jobId = running ?? (await start(site, shape, bricks));
+  let jobId = running ?? (await start(site, shape, bricks));
   site.say(`${running ? "joining the migration" : "migrating files"} off ${namesOf(bricks)}`);
   site.note({ migrating: bare(bricks) });
-  const task = await finalCounts(site, await follow(site, "The migration", jobId), bricks);
+  let task = await follow(site, "The migration", jobId);
+  if (mayHaveGlitched(task)) {
+    site.say("Gluster lists the migration as failed, though no file did: repeating it");
+    await stopIfOpen(site, bricks);
+    jobId = await start(site, shape, bricks);
+    task = await follow(site, "The migration", jobId);
+  }
+  task = await finalCounts(site, task, bricks);
 
   const [reason, next] = objection(task, among(await site.handle.bricks.list(), bricks)) ?? [];
   if (reason) await giveUp(site, bricks, `${reason}, so no brick was removed. ${next}`);

@@ -1,8 +1,9 @@
+import type { Task } from "../../sdk";
 import { Refusal } from "../errors";
 import { isRebalanced, rebalanceMark } from "./history";
 import { setsOf } from "./layout";
 import { handleOf, type Site, type Snapshot } from "./site";
-import { awaitTurn, describeProgress, follow, total } from "./tasks";
+import { awaitTurn, describeProgress, follow, mayHaveGlitched, total } from "./tasks";
 
 async function rebalance(site: Site, mode: "full" | "fix-layout", justGrew: boolean): Promise<void> {
   // A rebalance that an earlier run started is joined here, and its events then settle the debt.
@@ -11,8 +12,10 @@ async function rebalance(site: Site, mode: "full" | "fix-layout", justGrew: bool
 
   site.say(`rebalancing (${mode})`);
   const marked = site.api.with({ correlationId: rebalanceMark(mode) });
-  const jobId = await handleOf(marked, site.volume).rebalance({ fixLayout: mode === "fix-layout" });
-  const task = await follow(site, "The rebalance", jobId);
+  const attempt = async (): Promise<Task | undefined> =>
+    follow(site, "The rebalance", await handleOf(marked, site.volume).rebalance({ fixLayout: mode === "fix-layout" }));
+  let task = await attempt();
+  if (mayHaveGlitched(task)) task = await attempt();
   if (!task && (await isRebalanced(site, mode))) return;
   if (task?.status !== "finished") {
     const end = task ? `ended as ${task.status} (${describeProgress(task)})` : "is no longer on the console";

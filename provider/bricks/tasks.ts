@@ -33,6 +33,14 @@ export function follow(site: Site, subject: string, jobId: string): Promise<Task
   });
 }
 
+/**
+ * Under load, glusterd now and then misses a task's last message and lists it as failed, with no file that failed.
+ * Such a task is worth repeating once.
+ */
+export function mayHaveGlitched(task: Task | undefined): boolean {
+  return task?.status === "failed" && total(task, "failed") === 0;
+}
+
 /** Gives up a migration of ours. The bricks stay, and so do the files, wherever they have got to. */
 export async function abandonMigration(site: Site, bricks: readonly Brick[]): Promise<void> {
   await site.handle.bricks.stopMigration(bricks);

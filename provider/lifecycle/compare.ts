@@ -40,6 +40,6 @@ export function differences(lifecycle: Lifecycle, state: Bag, args: Bag): Differ
   const found = keys.flatMap((key) => compareArgument(lifecycle, key, state, args));
   found.push(...(lifecycle.pending?.(state, args) ?? []));
   // Refresh erases Pulumi's own mark on a half-made resource, so ours is kept in the outputs.
-  if (state.__unfinished) found.push({ property: "lastUpdate", declared: "finished", live: "unfinished" });
+  if (state.__unfinished) found.push({ property: "(last pulumi up)", declared: "finished", live: "unfinished" });
   return found;
 }

@@ -78,6 +78,8 @@ export class Driver {
     const replaces = (lifecycle.replaces ?? []).filter(
       (key) => !lifecycle.isProtected?.(state) && compareArgument(lifecycle, key, state, args).length > 0,
     );
+    const elsewhere = state.consoleUrl !== this.knownUrl(args, String(state.consoleUrl));
+    if (elsewhere) this.warnOfOtherConsole(lifecycle, state, args);
     const changes = differences(lifecycle, state, args).length > 0 || this.isRecordStale(lifecycle, state, args);
     return { changes, replaces };
   }
@@ -96,7 +98,7 @@ export class Driver {
       if (!args.adopt) {
         throw new Refusal(
           "It already exists on the console. To manage it from this stack, add adopt: true to its arguments " +
-            "(an interrupted pulumi up can leave it so). Otherwise choose another name.",
+            "(an interrupted pulumi up can leave it so). For a renamed resource, use Pulumi's aliases option.",
         );
       }
       const found = await this.mustObserve(lifecycle, context, existing, known);
@@ -215,6 +217,16 @@ export class Driver {
       return consoleUrl(this.connections, props);
     } catch {
       return fallback;
+    }
+  }
+
+  /** `check` never sees where a resource lives and `diff` may not refuse, so preview can only warn. */
+  private warnOfOtherConsole(lifecycle: Lifecycle, state: Bag, args: Bag): void {
+    try {
+      requireOwnConsole(this.connections, state, args);
+    } catch (error) {
+      const warning = `pulumi up will refuse ${lifecycle.label(state)} and the others on its console: ${messageOf(error)}`;
+      void this.run.once(`moved from ${state.consoleUrl}`, async () => this.print(warning));
     }
   }
 

@@ -31,7 +31,7 @@ export async function domainNamed(client: Client, doing: string, name: string): 
   const domains = await knownDomains(client);
   const found = domains.find((domain) => sameName(domain.name, plainDomain(name)));
   if (found) return found;
-  const next = `It has ${domains.map((domain) => domain.name).join(", ")}.`;
+  const next = `It has ${domains.map((domain) => domain.name).join(", ")}. To add one to the pulumi-gluster console, use its add-user command.`;
   throw new NotFoundError(cannot(doing, `the console has no domain "${name}"`, next));
 }
 

@@ -25,7 +25,9 @@ test("the commands and programs of docs/resources.md work, on two consoles", asy
     .volumes.create({ name: "archive", bricks: [{ hostId, path: "/bricks/a" }] });
   await api.cluster(clusterId).volume(archive.id).start();
 
-  const stack = await testStack({ program: [IMPORT, 'const rootPassword = "x";', ...blocks("ts")].join("\n") });
+  // The pool has a cluster of that name already.
+  const programs = blocks("ts").map((block) => block.replaceAll('"prod"', '"first"'));
+  const stack = await testStack({ program: [IMPORT, 'const rootPassword = "x";', ...programs].join("\n") });
   const movedUrl = main.url.replace(/\/\/[^:]+/, (host) => (host === "//localhost" ? "//127.0.0.1" : "//localhost"));
   const actual = {
     "https://console.example.com": [main.url],

@@ -50,10 +50,14 @@ async function locate(context: Context, { name, clusterId, timeoutMinutes = 10 }
   });
   const hook = all.find(isIt);
   if (hook) return hook.id;
+  throw new Refusal(noSuchHook(name, all));
+}
+
+function noSuchHook(name: string, all: readonly LiveHook[]): string {
   const names = all.map((each) => each.name);
-  throw new Refusal(
+  return (
     `The cluster has no such hook (nearest: ${nearest(name, names).join(", ")}). The API cannot create one: ` +
-      "correct the name, or put the script on a host and wait for the console to sync hooks.",
+    "correct the name, or put the script on a host and wait for the console to sync hooks."
   );
 }
 
@@ -95,9 +99,14 @@ export const hookLifecycle: Lifecycle<Args, Outputs, LiveHook> = {
   pending: ({ conflicts = [] }) => (conflicts.length ? [{ property: "conflicts", declared: [], live: conflicts }] : []),
   apply,
 
-  check({ draft, run }) {
+  async check({ draft, run, replacing, context }) {
     run.claim(keyOf(draft), "the program");
-    return [];
+    const { name, clusterId } = draft;
+    if (!name || !clusterId || replacing.length === 0) return [];
+    // A replacement first restores the old hook, which a misspelt name must not bring about.
+    const all = await (await context()).api.cluster(clusterId).hooks.list();
+    const isAbsent = all.length > 0 && !all.some((hook) => hook.name === name);
+    return isAbsent ? [{ property: "name", reason: noSuchHook(name, all) }] : [];
   },
 
   // A hook always exists already, so taking it is no adoption.

@@ -2,7 +2,7 @@ import type { Host } from "../../../sdk";
 import { Refusal } from "../../errors";
 import { differAsSets, patchOf } from "../../lifecycle/compare";
 import type { Change, Context, Lifecycle } from "../../lifecycle/lifecycle";
-import { quoted } from "../../words";
+import { IF_RENAMED, quoted } from "../../words";
 import { type Args, type Outputs, schema } from "./schema";
 import { activate, enterMaintenance, inTurn, reach, removeHost, requireNoBricks, settled, throughPeer } from "./states";
 import { applyTags, spelled } from "./tags";
@@ -80,7 +80,7 @@ export const hostLifecycle: Lifecycle<Args, Outputs, Host> = {
     const { api } = await context();
     const host = await api.hosts.findByName(old.name);
     const reason = host && (await heldBricks(api, host));
-    return reason ? [{ property, reason }] : [];
+    return reason ? [{ property, reason: `${reason} ${IF_RENAMED}` }] : [];
   },
 
   find: async ({ api }, { name }) => (await api.hosts.findByName(name))?.id,

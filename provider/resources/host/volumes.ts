@@ -24,7 +24,7 @@ async function volumesOn(api: Api, host: Host): Promise<Snapshot[]> {
 export async function heldBricks(api: Api, host: Host): Promise<string | undefined> {
   const names = (await volumesOn(api, host)).map(({ volume }) => quoted(volume.name));
   if (names.length === 0) return undefined;
-  return `The host holds bricks of volume ${names.join(", ")}. First run pulumi up with those bricks on other hosts.`;
+  return `The host holds bricks of volume ${names.join(", ")}. Move them to other hosts first, or delete that volume.`;
 }
 
 /** Whether a group of bricks still takes writes with only `up` of them, by Gluster's client-side rules. */

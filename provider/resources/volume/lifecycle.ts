@@ -8,7 +8,7 @@ import { awaitTurn } from "../../bricks/tasks";
 import { Refusal } from "../../errors";
 import { differ, differAsSets } from "../../lifecycle/compare";
 import type { Change, Context, Difference, Lifecycle } from "../../lifecycle/lifecycle";
-import { quoted } from "../../words";
+import { IF_RENAMED, quoted } from "../../words";
 import { check } from "./check";
 import { mountSource } from "./mount-source";
 import { applyOptions, compareOptions, observeOptions, SHARD_HAZARD, turnsShardingOff } from "./options";
@@ -96,7 +96,12 @@ export const volumeLifecycle: Lifecycle<Args, Outputs, Snapshot> = {
   async create({ api }, args) {
     const { name, bricks, transports } = args;
     const spec = { name, bricks, transports, ...shapeOf(args), force: args.force };
-    return (await api.cluster(args.clusterId).volumes.create(spec)).id;
+    try {
+      return (await api.cluster(args.clusterId).volumes.create(spec)).id;
+    } catch (error) {
+      if (!hasCode(error, "refused") || !/used by the volume/i.test(error.detail)) throw error;
+      throw new Refusal(`${error.message} Choose other folders. ${IF_RENAMED}`, { cause: error });
+    }
   },
 
   async observe(context, id, known) {

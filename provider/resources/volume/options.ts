@@ -119,8 +119,14 @@ async function set({ handle }: Site, options: LiveOptions): Promise<void> {
     const pattern = (value: string): RegExp =>
       new RegExp(value.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&").replaceAll("_", "[_ ]"), "gi");
     const values = Object.values(options).filter((value) => value.length > 3 && truth(value) === undefined);
-    error.message = values.reduce((message, value) => message.replace(pattern(value), "[value]"), error.message);
-    throw error;
+    const hidden = (text: string): string =>
+      values.reduce((all, value) => all.replace(pattern(value), "[value]"), text);
+    error.message = hidden(error.message);
+    if (error.code !== "refused") throw error;
+    const why = hidden(error.detail.replace(/^\[|\.?\]$/g, ""));
+    throw new Refusal(
+      `Gluster refused to set ${Object.keys(options).join(", ")}: ${why}. Correct the option and run pulumi up again.`,
+    );
   }
 }
 
@@ -150,21 +156,30 @@ export async function applyOptions(
   const dropped = [...Object.keys(before.options), ...(leavesGroup ? Object.keys(inherited) : [])]
     .map((name) => listedName(observed, name))
     .filter((name) => name !== SHARD && own(observed, name) !== undefined && !isDeclared(declared, name));
-  for (const name of new Set(dropped)) await reset(site, name);
-  remember({ options: declared, groupOptions: leavesGroup ? undefined : before.groupOptions });
+  const members = new Map(Object.entries(leavesGroup ? {} : inherited));
+  let wrote = false;
 
-  let live = dropped.length > 0 ? (await site.handle.get()).options : observed;
-  // A dropped option may have overridden one of the group's.
-  if (group !== undefined && (isNewGroup || dropped.length > 0)) {
-    const earlier = live;
-    await site.handle.setOptions({ [GROUP]: wire(group) });
-    live = (await site.handle.get()).options;
-    const isMember = (name: string): boolean => live[name] !== earlier[name] || (!leavesGroup && name in inherited);
-    remember({ groupOptions: Object.fromEntries(Object.entries(live).filter(([name]) => isMember(name))) });
-  }
-  const due = Object.entries(declared).filter(
-    ([name, value]) => name !== GROUP && !sameValue(value, liveValue(live, name)),
-  );
-  await set(site, Object.fromEntries(due.map(([name, value]) => [name, wire(value)])));
-  return dropped.length > 0 || isNewGroup || due.length > 0;
+  const put = async (appliesGroup: boolean, earlier: LiveOptions): Promise<void> => {
+    let live = earlier;
+    if (group !== undefined && appliesGroup) {
+      await site.handle.setOptions({ [GROUP]: wire(group) });
+      live = (await site.handle.get()).options;
+      for (const [name, value] of Object.entries(live)) if (value !== earlier[name]) members.set(name, value);
+      remember({ groupOptions: { ...inherited, ...Object.fromEntries(members) } });
+    }
+    const due = Object.entries(declared).filter(
+      ([name, value]) => name !== GROUP && !sameValue(value, liveValue(live, name)),
+    );
+    await set(site, Object.fromEntries(due.map(([name, value]) => [name, wire(value)])));
+    wrote ||= appliesGroup || due.length > 0;
+  };
+
+  // Setting comes first: a misspelt `auth.allow` must fail before the one that it replaces is reset.
+  remember({ options: { ...declared, ...before.options } });
+  await put(isNewGroup, observed);
+  for (const name of new Set(dropped)) await reset(site, name);
+  // A dropped option may have been one of the group's, or have overridden one.
+  if (group !== undefined && dropped.length > 0) await put(true, (await site.handle.get()).options);
+  remember({ groupOptions: group === undefined ? undefined : Object.fromEntries(members) });
+  return wrote || dropped.length > 0;
 }

@@ -74,13 +74,15 @@ describe.each(profiles)("long tasks on %s", (profile) => {
     expect(writes()).toEqual(["POST bricks", "POST rebalance"]);
   });
 
-  test("a migration that fails removes nothing", async () => {
+  test("a migration that fails is repeated once, and then removes nothing", async () => {
     const { volume, simulation, writes } = await testPool({ profile });
     const v = await volume("a1 b1 c1 d1", r2);
     simulation.holdTasks();
     const outcome = v.up("a1 b1").catch((error) => error.message);
-    await eventually(async () => (await v.inGluster()).task?.status).toBe("running");
-    simulation.failTask(v.name);
+    for (const _ of ["first", "second"]) {
+      await eventually(async () => (await v.inGluster()).task?.status).toBe("running");
+      simulation.failTask(v.name);
+    }
     expect(await outcome).toMatch(/ended as failed .*no brick was removed/);
     expect(writes()).not.toContain("DELETE bricks");
     v.expectIntact();

@@ -18,6 +18,9 @@ describe.each(profiles)("Volume on %s", (profile) => {
     expect(await v.resource.refresh()).toBe("same");
     expect(await v.up("a1", { options: { ...options, "readdir-ahead": "on" } })).toBe("same");
 
+    await expect(v.up("a1", { options: { "performance.cachesize": "256MB" } })).rejects.toThrow(/refused to set/);
+    expect(await live()).toMatchObject({ "performance.cache-size": "256MB" });
+
     await v.up("a1", { options: { "performance.readdir-ahead": true } });
     expect(await live()).toMatchObject({ "performance.readdir-ahead": "enable", "auth.allow": "192.0.2.*" });
     expect(await live()).not.toHaveProperty(["performance.cache-size"]);
