@@ -163,7 +163,7 @@ export interface Pool {
   /** Gives the task's id. */
   startRebalance(name: string, options?: { fixLayout?: boolean; force?: boolean }): Promise<string>;
   stopRebalance(name: string): Promise<void>;
-  /** `remove-brick start`, for whole sets. Gives the task's id. */
+  /** `remove-brick start`, for whole sets. It takes the place of a migration that failed. Gives the task's id. */
   startMigration(name: string, bricks: BrickRef[]): Promise<string>;
   /** `remove-brick stop`: ends a running or completed migration and keeps the bricks. */
   stopMigration(name: string, bricks: BrickRef[]): Promise<void>;

@@ -19,6 +19,11 @@ export function migrationOf(volume: Volume, bricks: BrickRef[]): Task {
   return task;
 }
 
+/** Gluster lets one block the volume until it is stopped, which the original API cannot ask for. */
+export function isFailedMigration(task: Task | undefined): task is Task & { status: "failed" } {
+  return task?.kind === "migration" && task.status === "failed";
+}
+
 export function checkCommit(volume: Volume, task: Task, counts: TaskCounts[]): void {
   for (const brick of volume.bricks.filter((brick) => includesBrick(task.bricks, brick))) {
     const row = counts.find(({ host }) => host === brick.host);

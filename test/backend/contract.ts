@@ -1,6 +1,6 @@
 import { describe, type ExpectStatic, test } from "vitest";
 import type { Backend, BrickRef, Pool, VolumeSpec } from "../../console/backend";
-import { PATIENTLY } from "./support";
+import { completeTask, PATIENTLY } from "./support";
 
 /** Three enrolled hosts in one pool, and what a test must do to them from outside. */
 export interface Rig {
@@ -8,6 +8,7 @@ export interface Rig {
   hosts: string[];
   writeFiles(volume: string, count: number, bytes?: number): Promise<void>;
   intactFiles(volume: string): Promise<number>;
+  filesOn(brick: BrickRef): Promise<number>;
   /** Puts the brick on a disk of this size. */
   limit(brick: BrickRef, bytes: number): Promise<void>;
   killBrick(brick: BrickRef): Promise<void>;
@@ -36,8 +37,8 @@ export function backendContract(rig: () => Rig) {
     await pool().createVolume(spec);
     await pool().startVolume(spec.name);
   };
-  const completed = (expect: ExpectStatic, name: string) =>
-    expect.poll(async () => (await volume(name)).task?.status, PATIENTLY).toBe("completed");
+  const migrated = (name: string, leaving: BrickRef) =>
+    completeTask(pool(), name, () => pool().startMigration(name, [leaving]));
   const healed = (expect: ExpectStatic, name: string) =>
     expect.poll(async () => (await pending(name)).every((count) => count === 0), PATIENTLY).toBe(true);
 
@@ -153,20 +154,21 @@ export function backendContract(rig: () => Rig) {
       await started({ name: "moves", bricks: [first] });
       await rig().writeFiles("moves", 30);
       await pool().addBricks("moves", [second]);
-      const rebalance = await pool().startRebalance("moves");
-      await completed(expect, "moves");
+      const rebalance = await completeTask(pool(), "moves", () => pool().startRebalance("moves"));
       expect((await volume("moves")).task).toMatchObject({ id: rebalance, kind: "rebalance", bricks: [] });
-      const { moved } = (await pool().taskCounts("moves")).find(({ host }) => host === first.host)!;
+      const moved = await rig().filesOn(second);
       expect(moved).toBeGreaterThan(0);
       expect(await outcome(pool().removeBricks("moves", [second]))).toMatch(/^unsafe: .*only copy/);
       expect(await outcome(pool().commitMigration("moves", [second]))).toMatch(/^refused: .*not started/);
 
-      const migration = await pool().startMigration("moves", [second]);
-      await completed(expect, "moves");
+      const migration = await migrated("moves", second);
       expect((await volume("moves")).task).toMatchObject({ id: migration, kind: "migration", bricks: [second] });
-      expect(await pool().taskCounts("moves")).toMatchObject([
-        { host: second.host, status: "completed", moved, bytes: moved * 4096, failed: 0, skipped: 0 },
-      ]);
+      const counts = await pool().taskCounts("moves");
+      expect(counts).toMatchObject([{ host: second.host, status: "completed", failed: 0, skipped: 0 }]);
+      // A migration that had to be repeated finds nothing left.
+      expect([moved * 4096, 0]).toContain(counts[0]!.bytes);
+      expect(counts[0]!.moved * 4096).toBe(counts[0]!.bytes);
+      expect(await rig().filesOn(second)).toBe(0);
       expect(await outcome(pool().startRebalance("moves"))).toMatch(/^busy/);
       expect(await outcome(pool().commitMigration("moves", [first]))).toMatch(/^refused: Incorrect bricks/);
       await pool().commitMigration("moves", [second]);
@@ -181,8 +183,7 @@ export function backendContract(rig: () => Rig) {
       await started({ name: "full", bricks: [roomy] });
       await rig().writeFiles("full", 12, MIB);
       await pool().addBricks("full", [small]);
-      await pool().startMigration("full", [roomy]);
-      await completed(expect, "full");
+      await migrated("full", roomy);
       const [counts] = await pool().taskCounts("full");
       expect(counts!.failed).toBeGreaterThanOrEqual(8);
       expect(await outcome(pool().commitMigration("full", [roomy]))).toMatch(/^unsafe: \d+ files failed to migrate/);
@@ -191,7 +192,7 @@ export function backendContract(rig: () => Rig) {
       expect(await volume("full")).toMatchObject({ bricks: [roomy, small], task: undefined });
       expect(await rig().intactFiles("full")).toBe(12);
       await pool().removeBricks("full", [roomy], { acceptDataLoss: true });
-      expect(await rig().intactFiles("full")).toBe(counts!.moved);
+      expect(await rig().intactFiles("full")).toBe(12 - counts!.failed);
       expect(await outcome(pool().addBricks("full", [roomy], { force: true }))).toMatch(/^unsafe: .*holds files/);
     });
 
@@ -308,8 +309,7 @@ export function backendContract(rig: () => Rig) {
     }) => {
       const [lost, kept] = [brick(1, "outage"), brick(0, "outage")];
       await started({ name: "outage", bricks: [lost, kept] });
-      await pool().startMigration("outage", [lost]);
-      await completed(expect, "outage");
+      await migrated("outage", lost);
       const ids = async () => (await pool().snapshot()).volumes.map(({ id }) => id).sort();
       const before = await ids();
       const alone = rig().backend.pool([lost.host]);

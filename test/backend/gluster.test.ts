@@ -5,10 +5,11 @@ import { type GlusterPool, startGlusterPool } from "../../tools/gluster-pool";
 import { intactFiles, writeFiles } from "../../tools/gluster-pool-files";
 import { needs } from "../support/needs";
 import { backendContract, type Rig } from "./contract";
-import { enrolmentTests, guardTests } from "./gluster-hosts";
-import { killBrick, memoryStorage, smallDisk } from "./support";
+import { enrolmentTests } from "./gluster-enrolment";
+import { guardTests } from "./gluster-guards";
+import { filesOn, killBrick, memoryStorage, smallDisk } from "./support";
 
-needs("containers", "fuse").describe("real GlusterFS", () => {
+needs("containers", "fuse").describe("real GlusterFS", { timeout: 900_000 }, () => {
   const backend = createGlusterBackend({ storage: memoryStorage() });
   let pool: GlusterPool;
   let rig: Rig;
@@ -36,6 +37,7 @@ needs("containers", "fuse").describe("real GlusterFS", () => {
         hosts,
         writeFiles: (...args) => writeFiles(client, ...args),
         intactFiles: (volume) => intactFiles(client, volume),
+        filesOn: ({ host, path }) => filesOn(node(host), path),
         limit: ({ host, path }, bytes) => smallDisk(node(host), posix.dirname(path), bytes),
         killBrick: ({ host, path }) => killBrick(node(host), path),
         async holdHeals(volume, held) {

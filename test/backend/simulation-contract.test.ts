@@ -17,6 +17,7 @@ const rig: Rig = {
   hosts,
   writeFiles: async (volume, count, bytes = 4096) => controls.putFiles(volume, { count, bytes }),
   intactFiles: async (volume) => controls.countFiles(volume),
+  filesOn: async (brick) => controls.filesOn(brickName(brick)).length,
   limit: async (brick, bytes) => controls.setCapacity(brickName(brick), bytes),
   killBrick: async (brick) => controls.stopBrick(brickName(brick)),
   holdHeals: async (_, held) => (held ? controls.holdHeals() : controls.releaseHeals()),

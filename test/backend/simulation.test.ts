@@ -61,7 +61,7 @@ test("skipped files, hidden counts and a failed task each block the commit", asy
   controls.failTask("v");
   controls.releaseTasks();
   await expect(pool.commitMigration("v", leaving)).rejects.toThrow(/is failed/);
-  await again();
+  await pool.startMigration("v", leaving);
   controls.hideTaskCounts("s4");
   await expect(pool.commitMigration("v", leaving)).rejects.toThrow(/s4 does not report/);
   controls.recoverHost("s4");

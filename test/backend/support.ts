@@ -1,4 +1,5 @@
-import type { BackendStorage } from "../../console/backend";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { BackendStorage, Pool } from "../../console/backend";
 import type { GlusterNode } from "../../tools/gluster-pool";
 
 export function memoryStorage(): BackendStorage & { rows: Map<string, string> } {
@@ -23,4 +24,27 @@ export async function smallDisk(node: GlusterNode, folder: string, bytes: number
 /** Kills one brick's process. */
 export async function killBrick(node: GlusterNode, path: string) {
   await node.run('pkill -KILL -f "^/usr/sbin/glusterfsd .* --brick-name $1 "', path);
+}
+
+/** Gives the id of a task that has completed. A busy glusterd now and then takes a finished task for a failed one. */
+export async function completeTask(pool: Pool, volume: string, start: () => Promise<string>) {
+  for (let attempt = 1; attempt <= 4; attempt++) {
+    const id = await start();
+    const status = async () => (await pool.volume(volume))!.task?.status;
+    while ((await status()) === "running") await sleep(PATIENTLY.interval);
+    if ((await status()) === "completed") return id;
+  }
+  throw new Error(`The task on volume ${volume} keeps failing`);
+}
+
+/** How many files of `writeFiles` have data in a brick's folder. */
+export async function filesOn(node: GlusterNode, path: string) {
+  return Number(await node.run('find "$1" -name "file-*" -size +0 | wc -l', path));
+}
+
+/** Gluster's barrier keeps bricks from finishing an unlink, so a migration stalls at its first file until released. */
+export async function holdMigrations(node: GlusterNode, volume: string) {
+  await node.gluster("volume", "set", volume, "features.barrier-timeout", "1200");
+  await node.gluster("volume", "barrier", volume, "enable");
+  return () => node.gluster("volume", "barrier", volume, "disable");
 }

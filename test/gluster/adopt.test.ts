@@ -10,7 +10,7 @@ import { repoRoot } from "../../tools/workshop";
 import { PATIENTLY } from "../backend/support";
 import { needs } from "../support/needs";
 import { scratchFolder, start, testStack } from "../support/pulumi";
-import { glusterInfo, SLOW, succeeds } from "./support";
+import { glusterInfo, SLOW, succeeds, upPatiently } from "./support";
 
 /** A pool as an operator makes one. Its peers know each other by names that the console has never heard of. */
 async function poolMadeByHand(nodes: GlusterNode[]) {
@@ -78,7 +78,7 @@ needs("containers", "fuse").test(
 
     const program = join(stack.dir, "index.ts");
     await writeFile(program, (await readFile(program, "utf8")).replace('"/bricks/scratch"', '"/bricks/scratch2"'));
-    await succeeds(stack.up());
+    await succeeds(upPatiently(stack));
     const { fields } = await glusterInfo(nodes, "scratch");
     expect([fields.Brick1, fields.Brick2, fields.Brick3]).toEqual([
       "store2:/bricks/scratch",

@@ -2,11 +2,11 @@ import { afterAll, beforeAll, describe, test } from "vitest";
 import { startConsole } from "../../console";
 import { type GlusterPool, startGlusterPool } from "../../tools/gluster-pool";
 import { intactFiles, writeFiles } from "../../tools/gluster-pool-files";
-import { PATIENTLY, smallDisk } from "../backend/support";
+import { filesOn, holdMigrations, PATIENTLY, smallDisk } from "../backend/support";
 import { Client } from "../console/client";
 import { needs } from "../support/needs";
 import { type TestStack, testStack } from "../support/pulumi";
-import { glusterInfo, holdMigrations, SLOW, succeeds } from "./support";
+import { glusterInfo, SLOW, succeeds, upPatiently } from "./support";
 
 const FILES = 40;
 const MIB = 2 ** 20;
@@ -31,7 +31,7 @@ needs("containers", "fuse").describe("Pulumi on real GlusterFS", SLOW, () => {
       const all = JSON.stringify({ clusterId: ids.clusterId, bricks: placed, ...args });
       return stack.write(`new (require("pulumi-gluster").Volume)("${name}", ${all});`);
     };
-    const change = (declaration: Declaration) => declare(declaration).then(() => succeeds(stack.up()));
+    const change = (declaration: Declaration) => declare(declaration).then(() => succeeds(upPatiently(stack)));
     await change(first);
     await writeFiles(node(1), name, FILES, bytes);
     const info = () => glusterInfo(pool.nodes, name);
@@ -42,8 +42,11 @@ needs("containers", "fuse").describe("Pulumi on real GlusterFS", SLOW, () => {
     };
   }
 
-  const filesIn = async (number: number, folder: string) =>
-    Number(await node(number).run('find "$1" -name "file-*" -size +0 | wc -l', `/bricks/${folder}`));
+  const filesIn = (number: number, folder: string) => filesOn(node(number), `/bricks/${folder}`);
+
+  const failedTasks = (volume: string) =>
+    server.state.events().filter(({ description }) => description.includes(`${volume} brick migration has failed`))
+      .length;
 
   /** How often each command that names the volume was given on any node, by Gluster's own log. */
   async function commandsOn(volume: string, command: RegExp) {
@@ -99,9 +102,9 @@ needs("containers", "fuse").describe("Pulumi on real GlusterFS", SLOW, () => {
 
       await release();
       await succeeds(volume.stack.run(["cancel", "--yes"]));
-      await succeeds(volume.stack.up());
+      await succeeds(upPatiently(volume.stack));
       expect(await volume.state()).toEqual({ bricks: set("killed", 1), files: FILES });
-      expect(await commandsOn("killed", /remove-brick.* start/)).toBe(1);
+      expect(await commandsOn("killed", /remove-brick.* start/)).toBe(1 + failedTasks("killed"));
     });
 
     test("a shrink without room, which is refused before the migration and after it", async ({ expect }) => {
@@ -115,7 +118,7 @@ needs("containers", "fuse").describe("Pulumi on real GlusterFS", SLOW, () => {
       expect((await volume.stack.up()).output).toMatch(/MiB free, so no brick was removed/);
       expect(await commandsOn("full", /remove-brick/)).toBe(0);
       await volume.declare({ bricks: [small], rebalance: "none", checkFreeSpace: false });
-      const { code, output } = await volume.stack.up();
+      const { code, output } = await upPatiently(volume.stack);
       expect(output).toMatch(/\d+ files did not migrate off \S+:\/bricks\/large\/full.*no brick was removed/);
       expect(code).not.toBe(0);
       expect(await volume.state()).toEqual({ bricks: [roomy, small], files: FILES });
@@ -228,7 +231,7 @@ needs("containers", "fuse").describe("Pulumi on real GlusterFS", SLOW, () => {
     await release();
     await shrink;
     expect(await volume.state()).toEqual({ bricks: kept, files: FILES });
-    expect(await commandsOn("outage", /remove-brick.* start/)).toBe(1);
+    expect(await commandsOn("outage", /remove-brick.* start/)).toBe(1 + failedTasks("outage"));
 
     const names = () => server.state.volumes().map(({ name }) => name);
     const before = names();

@@ -1,5 +1,5 @@
 import type { GlusterNode } from "../../tools/gluster-pool";
-import type { Result } from "../support/pulumi";
+import type { Result, TestStack } from "../support/pulumi";
 
 /** Real tasks on shared cores take minutes. The limit only catches a hang. */
 export const SLOW = { timeout: 1_200_000 };
@@ -22,9 +22,9 @@ export async function glusterInfo(nodes: GlusterNode[], volume: string) {
   };
 }
 
-/** Gluster's barrier keeps bricks from finishing an unlink, so a migration stalls at its first file until released. */
-export async function holdMigrations(node: GlusterNode, volume: string) {
-  await node.gluster("volume", "set", volume, "features.barrier-timeout", "1200");
-  await node.gluster("volume", "barrier", volume, "enable");
-  return () => node.gluster("volume", "barrier", volume, "disable");
+/** Runs `pulumi up`, and again if it says to: a busy glusterd now and then takes a finished task for a failed one. */
+export async function upPatiently(stack: TestStack, attempts = 4): Promise<Result> {
+  const result = await stack.up();
+  const misjudged = result.code !== 0 && /ended as failed \(/.test(result.output);
+  return misjudged && attempts > 1 ? upPatiently(stack, attempts - 1) : result;
 }

@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
 import pLimit from "p-limit";
 import { Client } from "ssh2";
 import { BackendError } from "../errors";
@@ -28,8 +29,9 @@ export interface Output {
 const LOGIN_TIMEOUT_MS = 20_000;
 // Above the two minutes after which Gluster's command line gives up by itself.
 const RUN_TIMEOUT_MS = 150_000;
-// sshd allows ten sessions on a connection, and frees one a moment after it has closed.
+// sshd allows ten sessions on a connection unless told otherwise.
 const SESSIONS = 8;
+const SESSION_RETRY_MS = 100;
 
 export function fingerprintOf(hostKey: Buffer): string {
   return `SHA256:${createHash("sha256").update(hostKey).digest("base64").replace(/=+$/, "")}`;
@@ -95,7 +97,15 @@ export class Connection {
   }
 
   run(script: string, args: string[] = [], options: RunOptions = {}): Promise<Output> {
-    return this.sessions(() => this.exec(commandLine(script, args), options));
+    return this.sessions(async () => {
+      const deadline = Date.now() + RUN_TIMEOUT_MS;
+      while (Date.now() < deadline) {
+        const output = await this.exec(commandLine(script, args), options);
+        if (output) return output;
+        await sleep(SESSION_RETRY_MS);
+      }
+      throw new BackendError("unreachable", `${this.address} opens no SSH session. Check MaxSessions in sshd_config.`);
+    });
   }
 
   close(): void {
@@ -103,10 +113,12 @@ export class Connection {
     this.client.destroy();
   }
 
-  private exec(line: string, { input, changes, timeoutMs = RUN_TIMEOUT_MS }: RunOptions): Promise<Output> {
+  /** Undefined when sshd had no session free, so that nothing ran. It frees one only a while after it has closed. */
+  private exec(line: string, options: RunOptions): Promise<Output | undefined> {
+    const { input, changes, timeoutMs = RUN_TIMEOUT_MS } = options;
     if (this.closed) throw new BackendError("unreachable", `The connection to ${this.address} was lost`);
     let timer: NodeJS.Timeout;
-    return new Promise<Output>((resolve, reject) => {
+    return new Promise<Output | undefined>((resolve, reject) => {
       const lose = (reason: string): void => {
         const advice = changes ? " The change may or may not have been made." : "";
         reject(new BackendError(changes ? "unknown-outcome" : "unreachable", `${this.address} ${reason}.${advice}`));
@@ -118,6 +130,7 @@ export class Connection {
       }, timeoutMs);
       try {
         this.client.exec(line, (error, channel) => {
+          if (error?.message.includes("Channel open failure")) return resolve(undefined);
           if (error) return lose(`did not take a command (${error.message})`);
           const stdout: Buffer[] = [];
           const stderr: Buffer[] = [];

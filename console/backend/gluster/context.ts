@@ -4,6 +4,7 @@ import type { Registry } from "./registry";
 import type { Servers } from "./servers";
 import type { Ssh } from "./ssh";
 import type { Throttle } from "./throttle";
+import type { Watchdog } from "./watchdog";
 
 /** What lasts from one call to the next, shared by every pool and host of a back end. */
 export interface Context {
@@ -13,4 +14,5 @@ export interface Context {
   folders: Folders;
   filling: Filling;
   healPrompts: Throttle;
+  watchdog: Watchdog;
 }

@@ -10,6 +10,7 @@ import { Registry } from "./registry";
 import { Servers } from "./servers";
 import { Ssh } from "./ssh";
 import { Throttle } from "./throttle";
+import { Watchdog } from "./watchdog";
 
 /** Real hosts, driven through Gluster's command line over SSH. */
 export function createGlusterBackend({ storage }: { storage: BackendStorage }): Backend {
@@ -23,6 +24,7 @@ export function createGlusterBackend({ storage }: { storage: BackendStorage }): 
     folders: new Folders(ssh),
     filling: new Filling(storage),
     healPrompts: new Throttle(10_000),
+    watchdog: new Watchdog(ssh),
   };
   return {
     capabilities: { stripe: false, fencing: false, iscsi: false, changeNetworks: false, guardsData: true },

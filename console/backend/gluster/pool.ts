@@ -84,9 +84,10 @@ export class GlusterPool extends GlusterReads implements Pool {
   }
 
   async startMigration(name: string, bricks: BrickRef[]): Promise<string> {
-    const volume = await this.outline(name);
+    const volume = await this.find(name);
     const leaving = bricks.map(layout.normalizeBrick);
     layout.checkLeaving(volume, leaving, false);
+    if (safety.isFailedMigration(volume.task)) await this.stopMigration(name, volume.task.bricks);
     const reply = await this.change("remove-brick", name, ...glusterNames(volume, leaving), "start");
     return read(taskProgress, reply)["task-id"];
   }

@@ -140,7 +140,9 @@ export class GlusterReads extends GlusterPeers {
     const volume = volumeOf(info, isStarted(info) ? status : undefined, this.addressOf);
     const connected = new Set(this.peersOf(server).flatMap((peer) => (peer.connected ? peer.uuid : [])));
     const gaps = volume.bricks.some((brick) => brick.status === "unknown" && connected.has(brick.hostUuid));
-    return volume.started && (gaps || !status) ? undefined : volume;
+    if (volume.started && (gaps || !status)) return undefined;
+    this.context.watchdog.review(volume, (task) => this.countsOf(volume, task));
+    return volume;
   }
 
   /** "No such volume" is believed only from a host that is found to speak for the pool after it has said so. */

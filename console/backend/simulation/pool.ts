@@ -124,7 +124,7 @@ export class SimulatedPool extends SimulatedPeers implements gluster.Pool {
     const leaving = bricks.map(normalizeBrick);
     checkLeaving(volume, leaving, false);
     const view = this.view(volume);
-    safety.checkNoTask(view);
+    if (!safety.isFailedMigration(view.task)) safety.checkNoTask(view);
     const down = view.bricks.find((brick) => includesBrick(leaving, brick) && brick.status !== "up");
     if (down) refuse(`Found stopped brick ${brickName(down)}. Start it before it is migrated.`);
     return startTask(this.world, volume, { kind: "migration", bricks: leaving });
