@@ -17,7 +17,11 @@ async function deployed(profile, program) {
 }
 
 describe("reshaping on the real Pulumi CLI", { timeout: 600_000 }, () => {
-  test.each(["guide", "engine-3.4"])("%s: a volume grows, and a shrink is killed and finished", async (profile) => {
+  test.each([
+    ["guide", "kill -9"],
+    ["engine-3.4", "kill -9"],
+    ["engine-4.5", "Ctrl-C twice"],
+  ])("%s: a volume grows, and a shrink ended by %s is finished", async (profile, how) => {
     const { server, stack, folders, expectIntact } = await deployed(profile, volumeProgram());
     await stack.write(volumeProgram('bricks: bricks("1", "2")'));
     expect(expectSuccess(await stack.up()).output).toContain('volume "data": will add 1 set, then rebalance');
@@ -27,7 +31,12 @@ describe("reshaping on the real Pulumi CLI", { timeout: 600_000 }, () => {
     server.simulation.holdTasks();
     const running = stack.spawn(["up", "--yes", "--skip-preview"]);
     await eventually(running.output).toMatch(/volume "data": the migration: \d+ files? moved/);
-    running.child.kill("SIGKILL");
+    if (how === "kill -9") running.child.kill("SIGKILL");
+    else {
+      running.child.kill("SIGINT");
+      await eventually(running.output).toMatch(/\^C received; cancelling/);
+      running.child.kill("SIGINT");
+    }
     await running.done;
     server.simulation.releaseTasks();
     expectSuccess(await stack.run(["cancel", "--yes"]));

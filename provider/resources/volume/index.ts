@@ -5,6 +5,7 @@ import { type Brick, setSize, shapeOf } from "../../bricks/layout";
 import { GlusterResource } from "../../pulumi/resource";
 import { volumeLifecycle } from "./lifecycle";
 import type { OptionValue } from "./options";
+import { schema } from "./schema";
 
 export interface VolumeArgs extends BrickOwnerArgs {
   /** The name that clients mount. Default: the Pulumi name. Changing it replaces, and is refused under `deletionProtection`. */
@@ -40,11 +41,21 @@ export interface VolumePlace {
   setSize: pulumi.Input<number>;
 }
 
-const places = new WeakMap<Volume, VolumePlace>();
+const declarations = new WeakMap<Volume, VolumeArgs>();
 
 export function placeOf(volume: Volume): VolumePlace | undefined {
-  return places.get(volume);
+  const args = declarations.get(volume);
+  if (!args) return undefined;
+  const { clusterId, connection, replicaCount, disperseCount, stripeCount } = args;
+  const counts = pulumi.output({ replicaCount, disperseCount, stripeCount });
+  return { clusterId, connection, setSize: counts.apply((known) => setSize(shapeOf(known))) };
 }
+
+/** Pulumi records four stack traces for each field of each resource, so only the arguments that the class has are fields. */
+const fields = {
+  kind: volumeLifecycle.kind,
+  schema: schema.pick({ name: true, replicaCount: true, options: true, started: true, deletionProtection: true }),
+};
 
 /** A Gluster volume. Its type follows from its counts, and editing its bricks reshapes it in place. */
 export class Volume extends GlusterResource {
@@ -67,11 +78,7 @@ export class Volume extends GlusterResource {
   declare readonly mountSource: pulumi.Output<string>;
 
   constructor(name: string, args: VolumeArgs, options?: pulumi.CustomResourceOptions) {
-    super(volumeLifecycle, name, args, ["type", "status", "otherBricks", "mountSource"], options);
-    const { clusterId, connection, replicaCount, disperseCount, stripeCount } = args ?? {};
-    const size = pulumi
-      .output({ replicaCount, disperseCount, stripeCount })
-      .apply((counts) => setSize(shapeOf(counts)));
-    places.set(this, { clusterId, connection, setSize: size });
+    super(fields, name, args, ["type", "status", "otherBricks", "mountSource"], options);
+    declarations.set(this, args);
   }
 }
