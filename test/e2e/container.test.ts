@@ -32,7 +32,8 @@ needs("containers").describe("the console's image", () => {
   let caFile: string;
 
   const access = (): ConsoleAccess => ({
-    url: `https://${container.getHost()}:${container.getMappedPort(8443)}`,
+    // Inside a container, getHost() gives the bridge's gateway, where the port is not published nor the certificate valid.
+    url: `https://127.0.0.1:${container.getMappedPort(8443)}`,
     username: "admin@internal",
     password,
     caFile,
