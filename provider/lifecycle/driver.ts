@@ -40,6 +40,8 @@ type AnyFound = Found<Bag, Bag, unknown>;
 export class Driver {
   private readonly run = new Run();
   private readonly owners = new Owners();
+  /** Dropped before the first write: `up --refresh --run-program` reads and writes by turns. */
+  private refresh: Run | undefined = new Run();
 
   constructor(
     private readonly connections: Connections,
@@ -85,6 +87,7 @@ export class Driver {
   }
 
   create(lifecycle: Lifecycle, inputs: Bag): Promise<{ id: string; state: Bag }> {
+    this.refresh = undefined;
     return this.attempt("create", lifecycle, inputs, async () => {
       const args = readArguments(lifecycle, inputs).values;
       const context = await this.context(lifecycle, args);
@@ -110,6 +113,7 @@ export class Driver {
   }
 
   update(lifecycle: Lifecycle, id: string, stored: Bag, inputs: Bag): Promise<Bag> {
+    this.refresh = undefined;
     return this.attempt("update", lifecycle, stored, async () => {
       const known = openState(lifecycle, stored);
       const args = readArguments(lifecycle, inputs).values;
@@ -126,7 +130,7 @@ export class Driver {
    * ones still do: those have arguments that state lacks, whose loss refresh would display as a change.
    */
   async read(lifecycle: Lifecycle, id: string, stored: Bag): Promise<{ state: Bag; inputs?: Bag } | undefined> {
-    const found = await this.attempt("read", lifecycle, stored, () => this.reopen(lifecycle, id, stored));
+    const found = await this.attempt("read", lifecycle, stored, () => this.reopen(lifecycle, id, stored, this.refresh));
     if (!found) return undefined;
     const inputs = inputsOf(lifecycle, found.state);
     const isSame = !stored.__unfinished && isDeepStrictEqual(inputs, inputsOf(lifecycle, stored));
@@ -143,6 +147,7 @@ export class Driver {
   }
 
   delete(lifecycle: Lifecycle, id: string, stored: Bag): Promise<void> {
+    this.refresh = undefined;
     return this.attempt("delete", lifecycle, stored, async () => {
       const found = await this.reopen(lifecycle, id, stored);
       if (!found) return;
@@ -176,10 +181,10 @@ export class Driver {
     }
   }
 
-  private async reopen(lifecycle: Lifecycle, id: string, stored: Bag): Promise<AnyFound | undefined> {
+  private async reopen(lifecycle: Lifecycle, id: string, stored: Bag, refresh?: Run): Promise<AnyFound | undefined> {
     const known = openState(lifecycle, stored);
     requireOwnConsole(this.connections, known, known);
-    return this.observe(lifecycle, await this.context(lifecycle, known), id, known);
+    return this.observe(lifecycle, { ...(await this.context(lifecycle, known)), refresh }, id, known);
   }
 
   private async observe(lifecycle: Lifecycle, context: Context, id: string, known: Bag): Promise<AnyFound | undefined> {

@@ -9,6 +9,8 @@ export interface Context {
   api: Api;
   /** What all resources of this `pulumi` command share. */
   run: Run;
+  /** What the reads of a refresh share. Absent wherever a write may follow, or may have come before. */
+  refresh?: Run;
   /** Prints a line for the operator, under the resource's name. */
   say(message: string): void;
 }

@@ -1,8 +1,8 @@
 import { optionList } from "../dialect/dialect";
-import { cannot, hasCode, InvalidArgumentError, PartlyCreatedError } from "../errors";
+import { cannot, hasCode, InvalidArgumentError, PartlyCreatedError, required } from "../errors";
 import { type Client, orAbsent } from "../http/client";
 import { member } from "../http/url";
-import { where } from "../search";
+import { patternFor, Search, where } from "../search";
 import type { Fields } from "../xml/write";
 import { type BrickSpec, brickFields, readBricks } from "./brick";
 import { requireFeature } from "./capabilities";
@@ -62,8 +62,11 @@ export class Volumes extends NamedCollection<Volume> {
   }
 
   /** Undefined also when the cluster is gone. */
-  override findByName(name: string): Promise<Volume | undefined> {
-    return orAbsent(super.findByName(name));
+  override async findByName(name: string): Promise<Volume | undefined> {
+    // Most names are in no cluster at all, which one request shows. Whose a volume is takes two more.
+    const search = Search.all.like("name", patternFor(required(name, "volume name")));
+    const anywhere = await orAbsent(super.list({ search }));
+    return anywhere?.some((volume) => volume.name === name) ? orAbsent(super.findByName(name)) : undefined;
   }
 
   async #scoped<Q extends ListQuery>(query: Q): Promise<Q> {

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { brickArguments, checkBricks, checkForce, claimBricks } from "../../bricks/declaration";
 import { among, bare, type Shape, sameSets, setSize, shapeOf } from "../../bricks/layout";
 import { claimInVolume, compareBricks, owedWork } from "../../bricks/ledger";
+import { observeSnapshot } from "../../bricks/read-ahead";
 import { reshape } from "../../bricks/reshape";
 import { failuresOf, reviewEdit } from "../../bricks/review";
 import { findSnapshot, type Ledger, openSite, type Snapshot } from "../../bricks/site";
@@ -75,8 +76,8 @@ export const brickSetLifecycle: Lifecycle<Args, Outputs, Snapshot> = {
   find: async () => undefined,
   create: async (_context, { volumeId, name }) => `${volumeId}/${name}`,
 
-  async observe({ api }, _id, known) {
-    const live = await findSnapshot(api, known.clusterId, known.volumeId);
+  async observe(context, _id, known) {
+    const live = await observeSnapshot(context, known.clusterId, known.volumeId);
     if (!live) return undefined;
     return {
       detail: live,

@@ -2,8 +2,9 @@ import { hasCode } from "../../../sdk";
 import { isRebalanceOutstanding } from "../../bricks/history";
 import { among, bare, describeShape, sameSets, setSize, setsOf, shapeOf, without } from "../../bricks/layout";
 import { compareBricks, owedWork, volumeLabel } from "../../bricks/ledger";
+import { observeSnapshot } from "../../bricks/read-ahead";
 import { reshape } from "../../bricks/reshape";
-import { findSnapshot, openSite, type Site, type Snapshot } from "../../bricks/site";
+import { openSite, type Site, type Snapshot } from "../../bricks/site";
 import { awaitTurn } from "../../bricks/tasks";
 import { Refusal } from "../../errors";
 import { differ, differAsSets } from "../../lifecycle/compare";
@@ -105,7 +106,7 @@ export const volumeLifecycle: Lifecycle<Args, Outputs, Snapshot> = {
   },
 
   async observe(context, id, known) {
-    const live = await findSnapshot(context.api, known.clusterId, id);
+    const live = await observeSnapshot(context, known.clusterId, id);
     if (!live) return undefined;
     const { volume, shape } = live;
     const isPlainTcp = volume.transports.every((transport) => transport === "tcp");
