@@ -13,6 +13,8 @@ export function pulumi(args: readonly string[], stack: string | undefined, env: 
     execFile("pulumi", [...args, ...flags], options, (error, stdout, stderr) => {
       if (!error) return resolve(stdout);
       const said = String(stderr)
+        // Pulumi advises making a project, which is no help to somebody who wants to read one.
+        .replace(/(no Pulumi\.yaml project file found).*/is, "$1. Run this in the project's folder.")
         .replace(/^error: /gm, "")
         .replace(/\s+/g, " ")
         .trim();

@@ -43,6 +43,10 @@ export function variableName(field: string, connection: string | undefined): str
   return ["GLUSTER", ...words.filter(Boolean)].join("_").toUpperCase();
 }
 
+export function configKey(field: string, connection: string | undefined): string {
+  return connection === undefined ? `gluster:${field}` : `gluster:connections.${connection}.${field}`;
+}
+
 function namedConnection(config: ReadConfig, name: string): Record<string, unknown> | undefined {
   let all = config("gluster:connections") ?? {};
   try {
@@ -78,7 +82,7 @@ export function connectionSettings(config: ReadConfig, env: NodeJS.ProcessEnv, n
   if (parsed.success) return parsed.data;
   const [issue] = parsed.error.issues;
   const field = issue?.code === "unrecognized_keys" ? issue.keys[0] : String(issue?.path[0]);
-  const key = name === undefined ? `gluster:${field}` : `gluster:connections.${name}.${field}`;
+  const key = configKey(String(field), name);
   const subject = name === undefined ? "the console" : `the console of connection ${quoted(name)}`;
   if (field === undefined || given[field] !== undefined) {
     throw new Refusal(`Cannot connect to ${subject}: ${key} is wrong (${issue?.message}). Correct it in stack config.`);

@@ -1,4 +1,4 @@
-import { GlusterError } from "../../sdk";
+import { GlusterError, hasCode } from "../../sdk";
 import { messageOf, Refusal } from "../errors";
 
 const ROTATION =
@@ -12,7 +12,7 @@ export function explain(error: unknown, action: string, label: string): Error {
   }
   const reason = messageOf(error);
   const whole = reason.startsWith("Cannot ") && reason.includes(label);
-  const rejected = error instanceof GlusterError && error.code === "unauthorized";
+  const rejected = hasCode(error, "unauthorized") && (action === "read" || action === "delete");
   const message = whole ? reason : `Cannot ${action} ${label}: ${reason}`;
   return new Refusal(rejected ? `${message} ${ROTATION}` : message, { cause: error });
 }

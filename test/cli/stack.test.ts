@@ -4,7 +4,7 @@ import { fileURLToPath } from "node:url";
 import { beforeAll, expect, test } from "vitest";
 import { repoRoot } from "../../tools/workshop";
 import { testPool } from "../support/pool";
-import { type Result, start, type TestStack, testStack } from "../support/pulumi";
+import { type Result, scratchFolder, start, type TestStack, testStack } from "../support/pulumi";
 import { blocks, manual } from "./manual";
 import { addWatcher, cli, drift, saved } from "./support";
 
@@ -69,6 +69,14 @@ test("status takes its console from the stack, and drift its state from a pipe",
   expect((await stack.cli(["drift", "--stack", "nope"])).output).toMatch(
     /^error: Cannot run pulumi stack export: .*nope/,
   );
+});
+
+test("drift outside a project says where to run it", async () => {
+  const command = [join(repoRoot, "dist/cli/main.js"), "drift"];
+  const { code, output } = await start(process.execPath, command, await scratchFolder(), stack.env).done;
+  expect(code).toBe(1);
+  expect(output).toMatch(/Run this in the project's folder\.\n$/);
+  expect(output).not.toContain("pulumi new");
 });
 
 test("the manual's commands print what it shows, and it has every option and field", async () => {

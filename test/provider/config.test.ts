@@ -1,5 +1,7 @@
 import { expect, test } from "vitest";
 import { connectionSettings } from "../../provider/config";
+import { Connections } from "../../provider/connections";
+import { testConsole } from "../support/console";
 
 const env = {
   GLUSTER_URL: "env.example.com",
@@ -30,6 +32,12 @@ test("a named connection has variables of its own, and never borrows the default
     username: "x@d",
     password: "q",
   });
+});
+
+test("an untrusted certificate's error names the setting as a stack spells it", async () => {
+  const { url, username, password } = await testConsole();
+  const connections = new Connections(() => ({ dr: { url, username, password } }), {});
+  await expect(connections.api("dr")).rejects.toThrow(/ca\.crt.*gluster:connections\.dr\.caFile.*GLUSTER_DR_CA_FILE/);
 });
 
 test.each([
