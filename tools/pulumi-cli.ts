@@ -16,6 +16,20 @@ import {
 const VERSION = "3.277.0";
 const RELEASE = `pulumi-${VERSION}`;
 
+/** Clients of clouds, which the tests and demos never call. They are a fifth of the source, and are left unoptimized. */
+const CLOUDS = [
+  "github.com/aws",
+  "github.com/Azure",
+  "github.com/envoyproxy",
+  "github.com/cncf",
+  "cloud.google.com",
+  "google.golang.org/api",
+];
+const COMPILER_FLAGS = [
+  "-gcflags=all=-dwarf=false",
+  ...CLOUDS.map((path) => `-gcflags=${path}/...=-dwarf=false -N -l`),
+];
+
 /** Pulumi's releases ship a launcher for dynamic providers, which no Go module builds. */
 const LAUNCHER = `#!/usr/bin/env node
 require(require.resolve("@pulumi/pulumi/cmd/dynamic-provider", { paths: [process.cwd()] }));
@@ -86,9 +100,12 @@ async function build(root: string): Promise<void> {
   // The compiler spends much of a cold build collecting garbage; GOGC trades memory for that time.
   const env = { CGO_ENABLED: "0", GOGC: "400", GOWORK: "off" };
   const goBuild = (module: string, flags: string): Promise<string> =>
-    exec("go", ["build", "-ldflags", flags, "-o", bin, "tool"], { cwd: join(repoRoot, "tools/pulumi", module), env });
+    exec("go", ["build", ...COMPILER_FLAGS, "-ldflags", flags, "-o", bin, "tool"], {
+      cwd: join(repoRoot, "tools/pulumi", module),
+      env,
+    });
 
-  await withProgress(`Building Pulumi ${VERSION} from Go modules (once; about 8 minutes on 2 cores)`, async () => {
+  await withProgress(`Building Pulumi ${VERSION} from Go modules (once; 4 to 8 minutes on 2 cores)`, async () => {
     await goBuild("cli", `-s -w -X github.com/pulumi/pulumi/sdk/v3/go/common/version.Version=v${VERSION}`);
     await goBuild("language-host", "-s -w");
   });
