@@ -34,6 +34,14 @@ export abstract class GlusterResource extends pulumi.CustomResource {
     // No random suffix: clients mount volumes by name.
     if ("name" in lifecycle.schema.shape) props.name ??= name;
     const type = `pulumi-nodejs:dynamic/gluster:${lifecycle.kind}`;
-    super(type, name, { ...props, __kind: lifecycle.kind, __provider: PROVIDER }, options);
+    // Pulumi takes four stack traces for each field, and prints them only under this variable. They cost more than all
+    // the rest of a registration. One frame still tells where an error was thrown; the resource's own trace stays whole.
+    const { stackTraceLimit } = Error;
+    if (!process.env.PULUMI_DEBUG_PROMISE_LEAKS) Error.stackTraceLimit = 1;
+    try {
+      super(type, name, { ...props, __kind: lifecycle.kind, __provider: PROVIDER }, options);
+    } finally {
+      Error.stackTraceLimit = stackTraceLimit;
+    }
   }
 }

@@ -51,7 +51,7 @@ export function placeOf(volume: Volume): VolumePlace | undefined {
   return { clusterId, connection, setSize: counts.apply((known) => setSize(shapeOf(known))) };
 }
 
-/** Pulumi records four stack traces for each field of each resource, so only the arguments that the class has are fields. */
+/** Each field of each resource costs Pulumi four promises, so only the arguments that the class has are fields. */
 const fields = {
   kind: volumeLifecycle.kind,
   schema: schema.pick({ name: true, replicaCount: true, options: true, started: true, deletionProtection: true }),
