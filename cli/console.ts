@@ -4,6 +4,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import type { ConsoleOptions } from "../console";
 import { profileNames } from "../console/profiles";
 import { decodeText } from "../console/text";
+import { keepHeapSmall } from "./heap";
 
 interface Flags extends Pick<ConsoleOptions, "port" | "host" | "profile" | "backend" | "extensions" | "testControls"> {
   data: string;
@@ -52,6 +53,7 @@ async function serve({ startConsole, ConsoleError }: ConsoleModule, flags: Flags
   const { data, directory, pace, name, cert, key, ca, ...rest } = flags;
   if (!cert !== !key || (ca && !cert))
     throw new ConsoleError("Give --cert and --key together, and --ca only with them.");
+  keepHeapSmall();
   const stopped = new Promise((resolve) => process.once("SIGINT", resolve).once("SIGTERM", resolve));
   const password = process.env.GLUSTER_CONSOLE_PASSWORD || undefined;
   const running = await startConsole({
@@ -100,7 +102,10 @@ export function addConsoleCommand(program: Command): void {
         .default("simulation"),
     )
     .option("--pace <ms>", "how long the simulation takes over a host or a task", wholeNumber(3_600_000), 1000)
-    .option("--extensions", "serve arbiter and dispersed volumes, brick replacement, heal counts and batched options")
+    .option(
+      "--extensions",
+      "serve arbiter and dispersed volumes, brick replacement, heal counts, and batched options and bricks",
+    )
     .option("--no-extensions", "serve only the original API")
     .option("--directory <file>", "the users and groups (default: directory.json in the data folder)")
     .option("--name <name>", "a further name or address for the certificate; may be repeated", collect)

@@ -52,7 +52,7 @@ export {
   volumeType,
 } from "./collections/volume-model";
 export type { VolumeTask } from "./collections/volume-tasks";
-export type { VolumeSpec, Volumes } from "./collections/volumes";
+export type { ListedVolume, VolumeSpec, Volumes } from "./collections/volumes";
 export {
   ConnectionError,
   DisconnectedError,

@@ -1,4 +1,4 @@
-import { setFlagsFromString } from "node:v8";
+import { keepHeapSmall } from "../heap";
 import { pulumi } from "../pulumi";
 import type { Io } from "../terminal";
 
@@ -11,8 +11,7 @@ export interface DriftOptions {
 
 /** Prints the report, and resolves to the exit status. */
 export async function drift(options: DriftOptions, io: Io): Promise<number> {
-  // V8 would let the heap grow to four times what parsing the state takes, which is far more than is kept of it.
-  setFlagsFromString("--heap-growing-percent=50");
+  keepHeapSmall();
   // Loading the provider takes about as long as Pulumi's export, so the export starts first.
   const exporting = options.state === undefined ? pulumi(["stack", "export"], options.stack, io.env) : undefined;
   const [{ reportDrift }] = await Promise.all([import("./run.js"), exporting?.catch(() => {})]);

@@ -70,10 +70,12 @@ export async function inspectAll(
   api: Api,
 ): Promise<Findings> {
   const inventory = new Inventory(api);
-  inventory.answerFromLists();
   // An account that may not read fails here, once.
   await Promise.all([inventory.clusters(), inventory.hosts()]);
-  const driver = new Driver(connections);
+  // Every volume is wanted anyway, to find the undeclared ones.
+  const clusterIds = new Set(resources.flatMap(({ outputs }) => (outputs.bricks ? String(outputs.clusterId) : [])));
+  await Promise.all([...clusterIds].map((id) => inventory.volumes(id)));
+  const driver = new Driver(connections, undefined, inventory.run);
   const history = new History(inventory);
   const survey = new Survey(inventory, stack.resources);
   const findings = noFindings();

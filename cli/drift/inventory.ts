@@ -1,19 +1,16 @@
+import { readAheadOf } from "../../provider/bricks/read-ahead";
 import type { Bag } from "../../provider/lifecycle/lifecycle";
 import { Run } from "../../provider/lifecycle/run";
 import type { Api, Cluster, Host, Volume } from "../../sdk";
 
-/** Bounds the memory that one reply takes. */
-const PAGE_SIZE = 1000;
-
-async function byId<T extends { id: string }>(items: AsyncIterable<T> | Promise<T[]>): Promise<Map<string, T>> {
-  const map = new Map<string, T>();
-  for await (const item of await items) map.set(item.id, item);
-  return map;
+async function byId<T extends { id: string }>(items: Promise<T[]>): Promise<Map<string, T>> {
+  return new Map((await items).map((item) => [item.id, item]));
 }
 
 /** One console's lists, each read at most once for all the resources of a report. */
 export class Inventory {
-  private readonly run = new Run();
+  /** Shared with the provider, so that it observes volumes from the same lists. */
+  readonly run = new Run();
 
   constructor(readonly api: Api) {}
 
@@ -25,12 +22,9 @@ export class Inventory {
     return this.run.once("hosts", () => byId(this.api.hosts.list()));
   }
 
-  volumes(clusterId: string): Promise<Map<string, Volume>> {
-    return this.run.once(`volumes of ${clusterId}`, async () =>
-      (await this.clusters()).has(clusterId)
-        ? byId(this.api.cluster(clusterId).volumes.iterate({ pageSize: PAGE_SIZE }))
-        : new Map(),
-    );
+  async volumes(clusterId: string): Promise<Map<string, Volume>> {
+    if (!(await this.clusters()).has(clusterId)) return new Map();
+    return (await readAheadOf(this.run, this.api, clusterId)).all();
   }
 
   /** The name of the object that a property such as `roleId` refers to, if it is such a property and the object exists. */
@@ -62,19 +56,5 @@ export class Inventory {
       Object.entries(properties).map(async ([key, id]) => [key, await this.nameOf(key, id)]),
     );
     return Object.fromEntries([...names, ["volumeId", volume?.name]].filter(([, name]) => name !== undefined));
-  }
-
-  /**
-   * Has the session answer "find this volume" from its cluster's list, which halves the requests of a large stack.
-   * A volume that the list lacks is still asked for, so only the console ever says that one is gone.
-   */
-  answerFromLists(): void {
-    const handleOf = this.api.cluster.bind(this.api);
-    this.api.cluster = (clusterId) => {
-      const handle = handleOf(clusterId);
-      const find = handle.volumes.find.bind(handle.volumes);
-      handle.volumes.find = async (id) => (await this.volumes(clusterId)).get(id) ?? find(id);
-      return handle;
-    };
   }
 }

@@ -1,5 +1,5 @@
 import type { BrickDetails } from "../backend";
-import { addBricks, type BrickChoice, brickName, replaceBrick } from "../commands/bricks";
+import { addBricks, type BrickChoice, replaceBrick } from "../commands/bricks";
 import type { NewBrick } from "../commands/layout";
 import { removeBricks, startMigration, stopMigration } from "../commands/tasks";
 import { poolOf } from "../context";
@@ -8,6 +8,7 @@ import type { ApiRequest } from "../http/request";
 import type { Brick, Volume } from "../store/records";
 import { unlessBackend } from "../sync/pool";
 import type { Doc } from "../xml/documents";
+import { brickFacts } from "./brick-view";
 import { paths, required } from "./common";
 import { action, add, get, inV3, inV4, list, type Outcome, type Route, remove } from "./route";
 import { brickFigures, owned, statisticsRoutes } from "./statistics";
@@ -75,13 +76,8 @@ async function brickViews(
     return {
       ...request.resource(paths.brick, ids.cluster, volume.id, brick.id),
       ...(detailed && live && detailsView(live)),
-      name: brickName(ctx, volume.clusterId, brick),
+      ...brickFacts(ctx, volume, brick),
       gluster_volume: request.reference(paths.volume, ids.cluster, volume.id),
-      // A brick on a peer that has not been added yet is listed under Gluster's id for it: a layout is never partial.
-      server_id: ctx.store.hosts.by("uuid", brick.hostUuid)[0]?.id ?? brick.hostUuid,
-      brick_dir: brick.path,
-      status: brick.status,
-      arbiter: ctx.extensions ? brick.arbiter : undefined,
       statistics: withStatistics ? { statistic: statisticsOf(request, brick, live) } : undefined,
     };
   });

@@ -20,6 +20,7 @@ const extensions = {
   gluster_replace_brick: "Replacing one brick of a set",
   gluster_heal_info: "The number of entries that wait for a heal",
   gluster_set_options: "Setting many options in one call",
+  gluster_listed_bricks: "Lists of volumes that include their bricks",
 };
 
 const allPermits = { permit: permits.map(permitDoc) };

@@ -11,6 +11,7 @@ import type { Query } from "../search/parse";
 import type { Cluster, Scope, Volume } from "../store/records";
 import type { Store } from "../store/store";
 import type { Doc } from "../xml/documents";
+import { brickFacts } from "./brick-view";
 import { clusterFields } from "./clusters";
 import { bodyId, clusterOf, onCluster, paths, required } from "./common";
 import { select, viewed } from "./listing";
@@ -62,6 +63,11 @@ function volumeView(request: ApiRequest, volume: Volume): Doc<"gluster_volume"> 
   };
 }
 
+function viewWithBricks(request: ApiRequest, volume: Volume): Doc<"gluster_volume"> {
+  const brick = volume.bricks.map((each) => brickFacts(request.ctx, volume, each));
+  return { ...volumeView(request, volume), bricks: { brick } };
+}
+
 /** Which clusters' volumes a list of `cluster` holds. */
 function clustersListed({ profile, store, search }: ApiRequest, cluster: Cluster | undefined): Set<string> {
   const leaks = profile.volumeListLeaks;
@@ -87,7 +93,8 @@ function listVolumes(request: ApiRequest, cluster?: Cluster): Iterable<Doc<"glus
     const rows = names ? [...new Set(names)].sort().flatMap((name) => volumes.by("name", name)) : volumes.all();
     return rows.filter(({ clusterId }) => clusterIds.has(clusterId));
   };
-  return viewed(request, select(request, candidates, volumeFields(request.store), "gluster_volume"), volumeView);
+  const view = request.ctx.extensions && request.flag("with_bricks") ? viewWithBricks : volumeView;
+  return viewed(request, select(request, candidates, volumeFields(request.store), "gluster_volume"), view);
 }
 
 export function newBricksIn(bricks: Doc<"brick">[] = []): NewBrick[] {

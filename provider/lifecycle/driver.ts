@@ -40,12 +40,12 @@ type AnyFound = Found<Bag, Bag, unknown>;
 export class Driver {
   private readonly run = new Run();
   private readonly owners = new Owners();
-  /** Dropped before the first write: `up --refresh --run-program` reads and writes by turns. */
-  private refresh: Run | undefined = new Run();
 
   constructor(
     private readonly connections: Connections,
     private readonly print: (line: string) => void = () => {},
+    /** Dropped before the first write: `up --refresh --run-program` reads and writes by turns. */
+    private reads: Run | undefined = new Run(),
   ) {}
 
   /** The one place that refuses a declaration. `oldInputs` is absent for a new resource. */
@@ -87,7 +87,7 @@ export class Driver {
   }
 
   create(lifecycle: Lifecycle, inputs: Bag): Promise<{ id: string; state: Bag }> {
-    this.refresh = undefined;
+    this.reads = undefined;
     return this.attempt("create", lifecycle, inputs, async () => {
       const args = readArguments(lifecycle, inputs).values;
       const context = await this.context(lifecycle, args);
@@ -113,7 +113,7 @@ export class Driver {
   }
 
   update(lifecycle: Lifecycle, id: string, stored: Bag, inputs: Bag): Promise<Bag> {
-    this.refresh = undefined;
+    this.reads = undefined;
     return this.attempt("update", lifecycle, stored, async () => {
       const known = openState(lifecycle, stored);
       const args = readArguments(lifecycle, inputs).values;
@@ -130,7 +130,7 @@ export class Driver {
    * ones still do: those have arguments that state lacks, whose loss refresh would display as a change.
    */
   async read(lifecycle: Lifecycle, id: string, stored: Bag): Promise<{ state: Bag; inputs?: Bag } | undefined> {
-    const found = await this.attempt("read", lifecycle, stored, () => this.reopen(lifecycle, id, stored, this.refresh));
+    const found = await this.attempt("read", lifecycle, stored, () => this.reopen(lifecycle, id, stored, this.reads));
     if (!found) return undefined;
     const inputs = inputsOf(lifecycle, found.state);
     const isSame = !stored.__unfinished && isDeepStrictEqual(inputs, inputsOf(lifecycle, stored));
@@ -139,7 +139,7 @@ export class Driver {
 
   /** What refresh would report, without writing anything. Undefined means that the object was deleted. */
   async inspect(lifecycle: Lifecycle, id: string, stored: Bag, inputs: Bag): Promise<Inspection | undefined> {
-    const found = await this.attempt("read", lifecycle, stored, () => this.reopen(lifecycle, id, stored));
+    const found = await this.attempt("read", lifecycle, stored, () => this.reopen(lifecycle, id, stored, this.reads));
     if (!found) return undefined;
     const state = plain(found.state);
     const args = readArguments(lifecycle, inputs).values;
@@ -147,7 +147,7 @@ export class Driver {
   }
 
   delete(lifecycle: Lifecycle, id: string, stored: Bag): Promise<void> {
-    this.refresh = undefined;
+    this.reads = undefined;
     return this.attempt("delete", lifecycle, stored, async () => {
       const found = await this.reopen(lifecycle, id, stored);
       if (!found) return;
@@ -181,10 +181,10 @@ export class Driver {
     }
   }
 
-  private async reopen(lifecycle: Lifecycle, id: string, stored: Bag, refresh?: Run): Promise<AnyFound | undefined> {
+  private async reopen(lifecycle: Lifecycle, id: string, stored: Bag, reads?: Run): Promise<AnyFound | undefined> {
     const known = openState(lifecycle, stored);
     requireOwnConsole(this.connections, known, known);
-    return this.observe(lifecycle, { ...(await this.context(lifecycle, known)), refresh }, id, known);
+    return this.observe(lifecycle, { ...(await this.context(lifecycle, known)), reads }, id, known);
   }
 
   private async observe(lifecycle: Lifecycle, context: Context, id: string, known: Bag): Promise<AnyFound | undefined> {

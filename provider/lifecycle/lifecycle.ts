@@ -9,8 +9,8 @@ export interface Context {
   api: Api;
   /** What all resources of this `pulumi` command share. */
   run: Run;
-  /** What the reads of a refresh share. Absent wherever a write may follow, or may have come before. */
-  refresh?: Run;
+  /** What the reads of a refresh or a drift check share. Absent wherever a write may follow, or may have come before. */
+  reads?: Run;
   /** Prints a line for the operator, under the resource's name. */
   say(message: string): void;
 }

@@ -10,6 +10,8 @@ export interface Features {
   heals: boolean;
   /** Many options in one request. */
   setOptions: boolean;
+  /** A list of volumes can include their bricks. */
+  listedBricks: boolean;
 }
 
 export interface Permit {
@@ -72,13 +74,14 @@ export function capabilities(view: Client): Promise<Capabilities> {
         replaceBrick: features.includes("gluster_replace_brick"),
         heals: features.includes("gluster_heal_info"),
         setOptions: features.includes("gluster_set_options"),
+        listedBricks: features.includes("gluster_listed_bricks"),
       },
       permits: permits.map(readPermit),
     };
   });
 }
 
-const LACKING: Record<Exclude<keyof Features, "setOptions">, string> = {
+const LACKING: Record<Exclude<keyof Features, "setOptions" | "listedBricks">, string> = {
   arbiter: "make arbiter bricks",
   disperse: "make dispersed volumes",
   replaceBrick: "replace a brick",

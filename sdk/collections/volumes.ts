@@ -4,12 +4,12 @@ import { type Client, orAbsent } from "../http/client";
 import { member } from "../http/url";
 import { patternFor, Search, where } from "../search";
 import type { Fields } from "../xml/write";
-import { type BrickSpec, brickFields, readBricks } from "./brick";
-import { requireFeature } from "./capabilities";
+import { type Brick, type BrickSpec, brickFields, readBrick, readBricks } from "./brick";
+import { capabilities, requireFeature } from "./capabilities";
 import { Clusters } from "./clusters";
 import { NamedCollection } from "./collection";
 import { Hosts } from "./hosts";
-import { fetchPages, type ListQuery, type PageQuery, searchOf } from "./listing";
+import { fetchList, fetchPages, type Kind, type ListQuery, type PageQuery, searchOf } from "./listing";
 import {
   type Transport,
   type Volume,
@@ -33,6 +33,16 @@ export interface VolumeSpec extends VolumeCounts {
   /** Waives Gluster's checks on where bricks are, such as on the root partition. */
   force?: boolean;
 }
+
+export interface ListedVolume extends Volume {
+  /** Absent where the console cannot send them in a list. */
+  bricks?: Brick[];
+}
+
+const listedKind: Kind<ListedVolume> = {
+  ...volumeKind,
+  read: (volume) => ({ ...volumeKind.read(volume), bricks: volume.child("bricks")?.all("brick").map(readBrick) }),
+};
 
 const CREATED = 4000;
 
@@ -59,6 +69,17 @@ export class Volumes extends NamedCollection<Volume> {
   override async *iterate(query: PageQuery = {}): AsyncGenerator<Volume> {
     if (this.client.session.settings.filter) return yield* await this.list(query);
     yield* fetchPages(this.kind, await this.#scoped(query), (page) => super.list(page));
+  }
+
+  /** As `iterate`, and saves a request for each volume's bricks on a console that has `listedBricks`. */
+  async *iterateWithBricks(query: PageQuery = {}): AsyncGenerator<ListedVolume> {
+    const { client, path } = this;
+    if (client.session.settings.filter || !(await capabilities(client)).features.listedBricks) {
+      return yield* this.iterate(query);
+    }
+    const list = (page: ListQuery): Promise<ListedVolume[]> =>
+      fetchList(client, listedKind, path, page, { with_bricks: true });
+    yield* fetchPages(listedKind, await this.#scoped(query), list);
   }
 
   /** Undefined also when the cluster is gone. */

@@ -140,8 +140,8 @@ describe.each(profiles)("%s", (profile) => {
     });
   });
 
-  test("a volume costs one request, with no list or event search of its own", async () => {
-    const { server, env, resources, declare } = await deployed(profile);
+  test("a volume costs one request at most, with no list or event search of its own", async () => {
+    const { server, api, env, resources, declare } = await deployed(profile);
     const requestsFor = async (all) => {
       const state = await exported(all);
       server.requests.clear();
@@ -153,7 +153,8 @@ describe.each(profiles)("%s", (profile) => {
     await withProvider(server, (provider) =>
       Promise.all(more.map((each) => each.resource.up(each.args("a1"), provider))),
     );
-    expect(await requestsFor([...resources, ...more.map(({ resource }) => resource)])).toBe(few + more.length);
+    const each = (await api.features()).listedBricks ? 0 : 1;
+    expect(await requestsFor([...resources, ...more.map(({ resource }) => resource)])).toBe(few + each * more.length);
     expect(server.requests.filter(({ path }) => path.endsWith("/events"))).toEqual([]);
     expect(server.requests.maxInFlight).toBeLessThanOrEqual(CONCURRENCY);
   });
@@ -287,7 +288,7 @@ describe("errors exit with 1, and never pass for a deletion", () => {
   });
 
   test("a console that fails part of the way", async () => {
-    const { server, env, state } = await deployed();
+    const { server, env, state } = await deployed("engine-3.4");
     server.faults.inject({ kind: "unavailable", match: ({ path }) => path.endsWith("bricks"), times: 100 });
     expect(await report(state, env)).toMatchObject({ code: 1, result: "error", resources: [], errors: [{}] });
   });

@@ -7,6 +7,7 @@ const names = [
   "gluster_replace_brick",
   "gluster_heal_info",
   "gluster_set_options",
+  "gluster_listed_bricks",
 ];
 
 test.each(["guide", "engine-4.5"] as const)("%s serves and advertises the extensions", async (profile) => {

@@ -22,7 +22,7 @@ test.each(profiles)("on %s a command logs in once, and each volume costs a fixed
   const args = (v) => v.args("a1 b1 c1", { deletionProtection: false });
   expect(await measure((v, p) => v.resource.up(args(v), p))).toBeLessThanOrEqual(8);
   expect(await measure((v, p) => v.resource.up(args(v), p))).toBe(0);
-  expect(await measure((v, p) => v.resource.refresh(p))).toBe(1);
+  expect(await measure((v, p) => v.resource.refresh(p))).toBeLessThanOrEqual(1);
   expect(await measure((v, p) => v.resource.destroy(p))).toBe(4);
   expect(server.state.volumes()).toEqual([]);
 });

@@ -20,6 +20,18 @@ test.each([
 });
 
 describe.each(profiles)("%s", (profile) => {
+  test("a list has each volume's own bricks, where the console can send them", async () => {
+    const { cluster, at } = await pool(profile, 2);
+    for (const name of ["a", "b", "c"]) await cluster.volumes.create({ name, bricks: at(`/b/${name}&é`) });
+    const listed = [];
+    for await (const volume of cluster.volumes.iterateWithBricks({ pageSize: 2 })) listed.push(volume);
+    expect(listed).toHaveLength(3);
+    for (const { bricks, ...volume } of listed) {
+      expect(volume).toEqual(await cluster.volumes.get(volume.id));
+      expect(bricks).toEqual(profile === "guide" ? await cluster.volume(volume.id).bricks.list() : undefined);
+    }
+  });
+
   test("a volume's life", async () => {
     const { c, cluster, at } = await pool(profile, 2);
     const options = { "user.note": '1e3 & <é> "007"' };
@@ -67,18 +79,18 @@ describe.each(profiles)("%s", (profile) => {
     );
   });
 
-  test("volumes of one name in prod and prod2 are told apart, in two requests", async () => {
+  test("volumes of one name in prod and prod2 are told apart, and a free name takes one request", async () => {
     const { api, c, cluster, addVolume, addCluster } = await pool(profile, 1);
     const twin = await addCluster("prod2", 1);
     await api.clusters.update(twin.cluster.id, { description: "prod" });
     const [ours, theirs] = [await addVolume("data"), await twin.addVolume("data")];
     await twin.addVolume("logs");
     c.requests.clear();
+    expect(await cluster.volumes.findByName("free")).toBeUndefined();
+    expect(c.requests).toHaveLength(1);
+    c.requests.clear();
     expect((await cluster.volumes.findByName("data"))?.id).toBe(ours.id);
-    expect(c.requests.map(({ path }) => decodeURIComponent(path))).toEqual([
-      expect.any(String),
-      expect.stringContaining("glustervolumes"),
-    ]);
+    expect(c.requests).toHaveLength(3);
     expect((await twin.cluster.volumes.findByName("data"))?.id).toBe(theirs.id);
     expect(await cluster.volumes.findByName("logs")).toBeUndefined();
     expect(await cluster.volumes.list()).toMatchObject([{ id: ours.id }]);

@@ -36,6 +36,8 @@ describe.each(profiles)("a large refresh on %s", (profile) => {
     expect(grown.resource.outputs.otherBricks).toEqual(grown.bricks("b1"));
     expect(requestsTo("/glustervolumes")).toHaveLength(1);
     expect(requestsTo(same.resource.id)).toEqual([]);
+    // Where the list has the bricks, only the volume that it lacks is asked for.
+    expect(new Set(requestsTo("bricks").map(({ path }) => path)).size).toBe(profile === "guide" ? 1 : rest.length);
   });
 
   test("takes no volume for gone because the list, or an early read, failed", async () => {
@@ -62,7 +64,7 @@ test("what was read ahead is not used once the command has written", async () =>
 });
 
 test("a stack with few of a cluster's volumes reads only a few of the others", async () => {
-  const { api, rest, command, requestsTo } = await fleet("guide", 3 * READ_AHEAD_RATIO);
+  const { api, rest, command, requestsTo } = await fleet("engine-3.4", 3 * READ_AHEAD_RATIO);
   await command(async (refresh) => {
     await refresh(rest[0]);
     await expect.poll(() => requestsTo("bricks").length).toBeGreaterThan(READ_AHEAD_RATIO);
