@@ -5,7 +5,7 @@ import { readArguments, strayArguments } from "./arguments";
 import { compareArgument, differences } from "./compare";
 import { explain } from "./explain";
 import type { Bag, Change, Context, Difference, Found, Lifecycle } from "./lifecycle";
-import { connectionOf, consoleUrl, requireOwnConsole } from "./own-console";
+import { checkConnection, connectionOf, consoleUrl, knownUrl, requireOwnConsole } from "./own-console";
 import { Owners } from "./owners";
 import { Run } from "./run";
 import { declaredState, inputsOf, openState, plain, undeclared } from "./stored";
@@ -59,7 +59,7 @@ export class Driver {
     if (failures.length) return { inputs: values, failures };
     return this.attempt("check", lifecycle, draft, async () => {
       const old = oldInputs && readArguments(lifecycle, oldInputs).values;
-      if (values.connection !== UNKNOWN) failures.push(...this.checkConnection(old, values));
+      if (values.connection !== UNKNOWN) failures.push(...checkConnection(this.connections, old, values));
       if (failures.length) return { inputs: values, failures };
       const replacing = (lifecycle.replaces ?? []).filter(
         (key) => old && !hasUnknown(values[key]) && compareArgument(lifecycle, key, old, values).length > 0,
@@ -80,7 +80,7 @@ export class Driver {
     const replaces = (lifecycle.replaces ?? []).filter(
       (key) => !lifecycle.isProtected?.(state) && compareArgument(lifecycle, key, state, args).length > 0,
     );
-    const elsewhere = state.consoleUrl !== this.knownUrl(args, String(state.consoleUrl));
+    const elsewhere = state.consoleUrl !== knownUrl(this.connections, args, String(state.consoleUrl));
     if (elsewhere) this.warnOfOtherConsole(lifecycle, state, args);
     const changes = differences(lifecycle, state, args).length > 0 || this.isRecordStale(lifecycle, state, args);
     return { changes, replaces };
@@ -205,26 +205,6 @@ export class Driver {
     return { api, run: this.run, say: (message) => this.print(`${lifecycle.label(props)}: ${message}`) };
   }
 
-  private checkConnection(old: Bag | undefined, args: Bag): Failure[] {
-    try {
-      const url = consoleUrl(this.connections, args);
-      if (!old || old.connection === args.connection || url === this.knownUrl(old, url)) return [];
-      const reason = "A resource cannot move to another console. Declare a new resource there, under another name.";
-      return [{ property: "connection", reason }];
-    } catch (error) {
-      return [{ property: "connection", reason: messageOf(error) }];
-    }
-  }
-
-  /** A connection that was merely renamed is no longer configured. `update` still compares with the stored URL. */
-  private knownUrl(props: Bag, fallback: string): string {
-    try {
-      return consoleUrl(this.connections, props);
-    } catch {
-      return fallback;
-    }
-  }
-
   /** `check` never sees where a resource lives and `diff` may not refuse, so preview can only warn. */
   private warnOfOtherConsole(lifecycle: Lifecycle, state: Bag, args: Bag): void {
     try {
@@ -239,7 +219,7 @@ export class Driver {
   private isRecordStale(lifecycle: Lifecycle, state: Bag, args: Bag): boolean {
     return (
       state.connection !== args.connection ||
-      state.consoleUrl !== this.knownUrl(args, String(state.consoleUrl)) ||
+      state.consoleUrl !== knownUrl(this.connections, args, String(state.consoleUrl)) ||
       !isDeepStrictEqual(state.__computed ?? [], undeclared(lifecycle, args))
     );
   }

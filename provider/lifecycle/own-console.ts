@@ -1,6 +1,6 @@
 import { normalizeUrl } from "../../sdk";
 import type { Connections } from "../connections";
-import { Refusal } from "../errors";
+import { type Failure, messageOf, Refusal } from "../errors";
 import type { Bag } from "./lifecycle";
 
 export function connectionOf(props: Bag): string | undefined {
@@ -10,6 +10,27 @@ export function connectionOf(props: Bag): string | undefined {
 /** The address of a resource's connection, in the one spelling that state records. */
 export function consoleUrl(connections: Connections, props: Bag): string {
   return normalizeUrl(connections.settings(connectionOf(props)).url);
+}
+
+/** A connection that was merely renamed is no longer configured. `update` still compares with the stored URL. */
+export function knownUrl(connections: Connections, props: Bag, fallback: string): string {
+  try {
+    return consoleUrl(connections, props);
+  } catch {
+    return fallback;
+  }
+}
+
+/** Refuses a connection that is not configured, or that would move an existing resource. */
+export function checkConnection(connections: Connections, old: Bag | undefined, args: Bag): Failure[] {
+  try {
+    const url = consoleUrl(connections, args);
+    if (!old || old.connection === args.connection || url === knownUrl(connections, old, url)) return [];
+    const reason = "A resource cannot move to another console. Declare a new resource there, under another name.";
+    return [{ property: "connection", reason }];
+  } catch (error) {
+    return [{ property: "connection", reason: messageOf(error) }];
+  }
 }
 
 /**

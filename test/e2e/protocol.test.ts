@@ -33,6 +33,19 @@ describe("on the real Pulumi CLI", { timeout: 600_000 }, () => {
     expect([...texts].map((text) => text.length < 150)).toEqual([true]);
   });
 
+  test("a program's own errors keep their place, inside a resource's constructor and after it", async () => {
+    const program = `const { Cluster } = require("pulumi-gluster");
+      const limit = Error.stackTraceLimit;
+      function faulty() { throw new Error("mine"); }
+      try { new Cluster("a", {}, { transformations: [faulty] }); } catch (error) { console.log(error.stack); }
+      new Cluster("b");
+      console.log("same limit:", Error.stackTraceLimit === limit);`;
+    const stack = await testStack({ console: await testConsole(), program });
+    const { output } = expectSuccess(await stack.preview());
+    expect(output).toMatch(/Error: mine\s+at faulty .*index\.js:3/);
+    expect(output).toContain("same limit: true");
+  });
+
   test("a rotated password, another console and an outage drop nothing; a move is declared", async () => {
     const [server, other] = [await testConsole(), await testConsole()];
     const program = 'new (require("pulumi-gluster").Cluster)("prod");';
