@@ -5,7 +5,7 @@ import { stillOwned } from "./ledger";
 import { planBricks, type Step } from "./plan";
 import { settleRebalance } from "./rebalance";
 import { type LiveBrick, type Site, type Snapshot, snapshotOf } from "./site";
-import { awaitCopies, awaitEffect, take } from "./steps";
+import { awaitCopies, awaitEffect, filled, take } from "./steps";
 import { awaitTurn } from "./tasks";
 
 /**
@@ -17,7 +17,7 @@ function takeOver(site: Site, live: Snapshot, declared: Layout): void {
   for (const set of setsOf(live)) {
     const joined = bare(among(set, found));
     if (joined.length === set.length) site.note({ rebalanceOwed: true });
-    else if (joined.length > 0) site.note({ filling: [...(site.ledger.filling ?? []), ...joined] });
+    else if (joined.length > 0) site.note(filled(site, joined));
   }
   site.note({ bricks: bare([...among(site.ledger.bricks, live.bricks), ...found]) });
 }

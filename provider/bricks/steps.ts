@@ -29,7 +29,7 @@ async function prepareLoss(site: Site, live: Snapshot, leaving: LiveBrick[]): Pr
   await awaitCopies(site, live, leaving);
 }
 
-function filled(site: Site, bricks: Brick[]): Partial<Ledger> {
+export function filled(site: Site, bricks: Brick[]): Partial<Ledger> {
   return { filling: [...(site.ledger.filling ?? []), ...bricks] };
 }
 

@@ -82,7 +82,8 @@ export class Driver {
     );
     const elsewhere = state.consoleUrl !== knownUrl(this.connections, args, String(state.consoleUrl));
     if (elsewhere) this.warnOfOtherConsole(lifecycle, state, args);
-    const changes = differences(lifecycle, state, args).length > 0 || this.isRecordStale(lifecycle, state, args);
+    const changes =
+      differences(lifecycle, state, args).length > 0 || elsewhere || this.isRecordStale(lifecycle, state, args);
     return { changes, replaces };
   }
 
@@ -215,12 +216,10 @@ export class Driver {
     }
   }
 
-  /** Whether an update is due only to record something: a new address, or who chooses a computed argument. */
+  /** Whether an update is due only to record something: a renamed connection, or who chooses a computed argument. */
   private isRecordStale(lifecycle: Lifecycle, state: Bag, args: Bag): boolean {
     return (
-      state.connection !== args.connection ||
-      state.consoleUrl !== knownUrl(this.connections, args, String(state.consoleUrl)) ||
-      !isDeepStrictEqual(state.__computed ?? [], undeclared(lifecycle, args))
+      state.connection !== args.connection || !isDeepStrictEqual(state.__computed ?? [], undeclared(lifecycle, args))
     );
   }
 

@@ -1,4 +1,5 @@
 import { normalizeUrl } from "../../sdk";
+import { configKey } from "../config";
 import type { Connections } from "../connections";
 import { type Failure, messageOf, Refusal } from "../errors";
 import type { Bag } from "./lifecycle";
@@ -42,7 +43,7 @@ export function requireOwnConsole(connections: Connections, state: Bag, props: B
   const { movedFrom } = connections.settings(name);
   const url = consoleUrl(connections, props);
   if (url === state.consoleUrl || (movedFrom && normalizeUrl(movedFrom) === state.consoleUrl)) return;
-  const key = name === undefined ? "gluster:movedFrom" : `--path gluster:connections.${name}.movedFrom`;
+  const key = `${name === undefined ? "" : "--path "}${configKey("movedFrom", name)}`;
   throw new Refusal(
     `It lives on the console at ${state.consoleUrl}, but the settings name ${url}. Correct the URL. ` +
       `If that same console has moved, run pulumi config set ${key} ${state.consoleUrl} and then pulumi up.`,

@@ -84,9 +84,13 @@ export class NamedCollection<T extends { id: string; name: string }> extends Col
   }
 
   protected async named(name: string): Promise<T[]> {
+    return (await this.list(this.queryFor(name))).filter((each) => each.name === name);
+  }
+
+  /** Matches at least the objects of this name. */
+  protected queryFor(name: string): ListQuery {
     required(name, `${this.kind.noun} name`);
-    const search = this.kind.searchFields && Search.all.like("name", patternFor(name));
-    return (await this.list({ search })).filter((each) => each.name === name);
+    return { search: this.kind.searchFields && Search.all.like("name", patternFor(name)) };
   }
 
   protected only(name: string, matches: T[]): T | undefined {

@@ -1,8 +1,8 @@
 import { optionList } from "../dialect/dialect";
-import { cannot, hasCode, InvalidArgumentError, PartlyCreatedError, required } from "../errors";
+import { cannot, hasCode, InvalidArgumentError, PartlyCreatedError } from "../errors";
 import { type Client, orAbsent } from "../http/client";
 import { member } from "../http/url";
-import { patternFor, Search, where } from "../search";
+import { where } from "../search";
 import type { Fields } from "../xml/write";
 import { type Brick, type BrickSpec, brickFields, readBrick, readBricks } from "./brick";
 import { capabilities, requireFeature } from "./capabilities";
@@ -85,8 +85,7 @@ export class Volumes extends NamedCollection<Volume> {
   /** Undefined also when the cluster is gone. */
   override async findByName(name: string): Promise<Volume | undefined> {
     // Most names are in no cluster at all, which one request shows. Whose a volume is takes two more.
-    const search = Search.all.like("name", patternFor(required(name, "volume name")));
-    const anywhere = await orAbsent(super.list({ search }));
+    const anywhere = await orAbsent(super.list(this.queryFor(name)));
     return anywhere?.some((volume) => volume.name === name) ? orAbsent(super.findByName(name)) : undefined;
   }
 
