@@ -10,6 +10,18 @@ export function guardTests(containers: () => GlusterPool, backend: Backend) {
   const pool = () => backend.pool(containers().nodes.map(({ address }) => address));
   const brick = (index: number, path: string): BrickRef => ({ host: node(index).address, path });
 
+  test("a host that is slow to vouch for its answer is still believed", async ({ expect, onTestFinished }) => {
+    // Longer than a host's head start, so that any other host answers a search first.
+    const slowAfterInfo = `#!/bin/sh
+      case "$*" in *"volume info"*) touch /run/slow ;; *"pool list"*) ! rm /run/slow 2>/dev/null || sleep 6 ;; esac
+      exec /usr/sbin/gluster "$@"`;
+    const everywhere = (...command: [string, ...string[]]) =>
+      Promise.all(containers().nodes.map(({ run }) => run(...command)));
+    await everywhere('echo "$1" > /usr/local/sbin/gluster; chmod +x /usr/local/sbin/gluster', slowAfterInfo);
+    onTestFinished(async () => void (await everywhere("rm /usr/local/sbin/gluster")));
+    expect(await pool().volume("absent")).toBeUndefined();
+  });
+
   describe.concurrent("guards", () => {
     test("the force that a replacement needs waives none of the placement checks", async ({ expect }) => {
       const bricks = [brick(0, "/bricks/placed"), brick(1, "/bricks/placed")];

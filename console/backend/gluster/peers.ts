@@ -49,6 +49,12 @@ export class GlusterPeers {
     return this.context.servers.fresh(this.addresses);
   }
 
+  /** "No such volume" is believed only from a host that is found to speak for the pool after it has said so. */
+  protected async confirm({ address }: Server): Promise<void> {
+    if (await this.context.servers.speaks(address, this.addresses)) return;
+    throw new BackendError("unreachable", `${address} no longer speaks for the pool`);
+  }
+
   /** `unreachable` and `not-installed` mean that nothing was changed, so another host gets a turn. */
   protected async serve<T>(work: (server: Server) => Promise<T>, first?: Server): Promise<T> {
     const { servers } = this.context;

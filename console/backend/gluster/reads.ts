@@ -144,12 +144,6 @@ export class GlusterReads extends GlusterPeers {
     this.context.watchdog.review(volume, (task) => this.countsOf(volume, task));
     return volume;
   }
-
-  /** "No such volume" is believed only from a host that is found to speak for the pool after it has said so. */
-  private async confirm(server: Server): Promise<void> {
-    if ((await this.freshServer()).address === server.address) return;
-    throw new BackendError("unreachable", `${server.address} no longer speaks for the pool`);
-  }
 }
 
 /** A name that no volume can have must not reach Gluster, which reads `all` as every volume. */

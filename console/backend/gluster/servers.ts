@@ -33,28 +33,38 @@ export function isActive(peer: PeerReply): boolean {
  */
 export class Servers {
   private readonly lastServed = new Map<string, Server>();
+  private readonly searches = new Map<string, Promise<Server>>();
 
   constructor(
     private readonly registry: Registry,
     private readonly ssh: Ssh,
   ) {}
 
-  /** A server that was good a moment ago, or else a fresh one. */
+  /** A server that was good a moment ago, or else a fresh one. Callers that come together share one search. */
   async recent(addresses: string[]): Promise<Server> {
     const server = this.latest(addresses);
-    return server && Date.now() - server.askedAt < GOOD_FOR_MS ? server : this.fresh(addresses);
+    if (server && Date.now() - server.askedAt < GOOD_FOR_MS) return server;
+    const key = addresses.join(" ");
+    const search = this.searches.get(key) ?? this.fresh(addresses).finally(() => this.searches.delete(key));
+    this.searches.set(key, search);
+    return search;
   }
 
   async fresh(addresses: string[]): Promise<Server> {
-    const server = await this.search(addresses);
-    this.lastServed.set(server.address, server);
-    this.takeNote(server);
-    return server;
+    return this.trust(await this.search(addresses));
+  }
+
+  /** Whether this host speaks for the pool now. It need not be the one that a search finds, which is the quickest. */
+  async speaks(address: string, addresses: string[]): Promise<boolean> {
+    const server = await this.ask(address);
+    const speaker = this.seesAll(server, addresses) ? this.trust(server) : await this.fresh(addresses);
+    return speaker.address === address;
   }
 
   /** After a failure or a change of members, nothing is taken on trust. */
   distrust(addresses: string[]): void {
     for (const address of addresses) this.lastServed.delete(address);
+    this.searches.clear();
   }
 
   async ask(address: string): Promise<Server> {
@@ -87,7 +97,7 @@ export class Servers {
     if (favourite === undefined) throw new BackendError("unreachable", "The pool has no host to ask");
     const whole = async (answer: Promise<Server>): Promise<Server> => {
       const server = await answer;
-      if (addresses.every((address) => this.lists(server, address)) && this.isCurrent(server)) return server;
+      if (this.seesAll(server, addresses)) return server;
       throw new Error("partial view");
     };
 
@@ -124,6 +134,10 @@ export class Servers {
     throw new BackendError("unreachable", `No host can speak for the pool. ${reasons.join(" ")}`);
   }
 
+  private seesAll(server: Server, addresses: string[]): boolean {
+    return addresses.every((address) => this.lists(server, address)) && this.isCurrent(server);
+  }
+
   private lists(server: Server, address: string): boolean {
     const uuid = this.registry.find(address)?.uuid;
     return uuid === server.uuid || server.others.some((peer) => peer.uuid === uuid);
@@ -137,6 +151,12 @@ export class Servers {
       return record && !record.behind;
     });
     return ahead.length === 0 || ahead.some(isActive);
+  }
+
+  private trust(server: Server): Server {
+    this.lastServed.set(server.address, server);
+    this.takeNote(server);
+    return server;
   }
 
   private takeNote(server: Server): void {
