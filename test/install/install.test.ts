@@ -91,7 +91,7 @@ async function expectToDeploy({ dir, env }: Awaited<ReturnType<typeof emptyProje
 }
 
 /** The working tree as a repository, so that uncommitted changes are tested too. */
-async function gitUrl() {
+async function snapshot() {
   const repository = join(await scratchFolder(), "pulumi-gluster.git");
   await exec("git", ["init", "--quiet", "--bare", repository]);
   const git = [
@@ -106,13 +106,15 @@ async function gitUrl() {
   ];
   await exec("git", [...git, "add", "--all"], { cwd: repoRoot });
   await exec("git", [...git, "commit", "--quiet", "--no-gpg-sign", "--no-verify", "--message", "Snapshot"]);
-  return `git+${pathToFileURL(repository)}`;
+  return repository;
 }
 
+/** Packs a clone. Other suites are reading the checkout's dist/, which npm 10 rebuilds even with --ignore-scripts. */
 async function tarball() {
-  const folder = await scratchFolder();
-  // `npm test` has built dist/ already, and other suites are reading it.
-  await exec("npm", ["pack", "--ignore-scripts", "--pack-destination", folder], { cwd: repoRoot });
+  const [clone, folder] = [await scratchFolder(), await scratchFolder()];
+  await exec("git", ["clone", "--quiet", await snapshot(), clone]);
+  await symlink(join(repoRoot, "node_modules"), join(clone, "node_modules"));
+  await exec("npm", ["pack", "--pack-destination", folder], { cwd: clone });
   return join(folder, (await readdir(folder))[0]!);
 }
 
@@ -120,7 +122,8 @@ async function tarball() {
 
 test("from a git URL with npm: CommonJS, this Node, the oldest Pulumi SDK", { timeout: INSTALL_TIMEOUT }, async () => {
   const project = await emptyProject({}, {}, dirname(process.execPath));
-  const packages = [await gitUrl(), "@pulumi/pulumi@3.248.0", "typescript@5.9", "@types/node@20"];
+  const gitUrl = `git+${pathToFileURL(await snapshot())}`;
+  const packages = [gitUrl, "@pulumi/pulumi@3.248.0", "typescript@5.9", "@types/node@20"];
   await project.run("npm", "install", "--prefer-offline", ...packages);
 
   const installed = join(project.dir, "node_modules/pulumi-gluster");
