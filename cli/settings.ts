@@ -1,4 +1,4 @@
-import { type ReadConfig, variableName } from "../provider/config";
+import { namedConnection, type ReadConfig, variableName } from "../provider/config";
 import { normalizeUrl } from "../sdk";
 
 /** Stack config by full key, such as `gluster:url`. */
@@ -10,18 +10,10 @@ type Settings = Record<string, unknown>;
 const ACCOUNT = ["username", "password"];
 const TRUST = ["caFile", "caCert"];
 
-/** What the config holds for one connection. Malformed `gluster:connections` never reaches a deployed state. */
+/** A copy of what the config holds for one connection. */
 function settingsIn(config: Config, connection: string | undefined): Settings {
-  if (connection === undefined) {
-    return Object.fromEntries(Object.entries(config).map(([key, value]) => [key.replace(/^gluster:/, ""), value]));
-  }
-  let all = config["gluster:connections"];
-  try {
-    if (typeof all === "string") all = JSON.parse(all);
-  } catch {
-    // The parser's own message quotes the text, which holds passwords.
-  }
-  return all instanceof Object && Object.hasOwn(all, connection) ? { ...Reflect.get(all, connection) } : {};
+  if (connection !== undefined) return { ...namedConnection((key) => config[key], connection) };
+  return Object.fromEntries(Object.entries(config).map(([key, value]) => [key.replace(/^gluster:/, ""), value]));
 }
 
 /** The variables that are set for a connection, unless they name another console than `url`. */

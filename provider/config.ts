@@ -47,7 +47,7 @@ export function configKey(field: string, connection: string | undefined): string
   return connection === undefined ? `gluster:${field}` : `gluster:connections.${connection}.${field}`;
 }
 
-function namedConnection(config: ReadConfig, name: string): Record<string, unknown> | undefined {
+export function namedConnection(config: ReadConfig, name: string): Record<string, unknown> | undefined {
   let all = config("gluster:connections") ?? {};
   try {
     if (typeof all === "string") all = JSON.parse(all);

@@ -197,6 +197,10 @@ describe("whose account is used", () => {
     expect(out).toContain(`cluster "backup" at ${new URL(url).origin}`);
     expect(out).toContain(`volume "v1" in cluster "prod" at ${new URL(pool.server.url).origin}`);
 
+    const { code, err } = await drift(await stateWith(shown(connections.slice(0, -1))), watcher);
+    expect({ code, err }).toEqual({ code: 1, err: expect.stringContaining("Cannot read gluster:connections") });
+    expect(err).not.toContain(password);
+
     const locked = await stateWith(ENCRYPTED);
     expect(await report(locked, watcher)).toMatchObject({
       code: 1,
