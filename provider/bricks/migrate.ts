@@ -5,7 +5,7 @@ import { migrationMark } from "./history";
 import { among, bare, namesOf, type Shape } from "./layout";
 import { handleOf, type LiveBrick, type Site } from "./site";
 import { requireSpace } from "./space";
-import { abandonMigration, describeProgress, follow, mayHaveGlitched, total } from "./tasks";
+import { abandonMigration, describeProgress, seeThrough, total } from "./tasks";
 
 /** How often a finished task is asked again for counts that some host did not give. */
 const RECOUNTS = 5;
@@ -80,14 +80,12 @@ export async function migrateAndRemove(site: Site, shape: Shape, bricks: LiveBri
   let jobId = running ?? (await start(site, shape, bricks));
   site.say(`${running ? "joining the migration" : "migrating files"} off ${namesOf(bricks)}`);
   site.note({ migrating: bare(bricks) });
-  let task = await follow(site, "The migration", jobId);
-  if (mayHaveGlitched(task)) {
-    site.say("Gluster lists the migration as failed, though no file did: repeating it");
+  const restart = async (): Promise<string> => {
     await stopIfOpen(site, bricks);
     jobId = await start(site, shape, bricks);
-    task = await follow(site, "The migration", jobId);
-  }
-  task = await finalCounts(site, task, bricks);
+    return jobId;
+  };
+  const task = await finalCounts(site, await seeThrough(site, "The migration", jobId, restart), bricks);
 
   const [reason, next] = objection(task, among(await site.handle.bricks.list(), bricks)) ?? [];
   if (reason) await giveUp(site, bricks, `${reason}, so no brick was removed. ${next}`);

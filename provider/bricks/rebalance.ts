@@ -1,9 +1,8 @@
-import type { Task } from "../../sdk";
 import { Refusal } from "../errors";
 import { isRebalanced, rebalanceMark } from "./history";
 import { setsOf } from "./layout";
 import { handleOf, type Site, type Snapshot } from "./site";
-import { awaitTurn, describeProgress, follow, mayHaveGlitched, total } from "./tasks";
+import { awaitTurn, describeProgress, seeThrough, total } from "./tasks";
 
 async function rebalance(site: Site, mode: "full" | "fix-layout", justGrew: boolean): Promise<void> {
   // A rebalance that an earlier run started is joined here, and its events then settle the debt.
@@ -12,10 +11,8 @@ async function rebalance(site: Site, mode: "full" | "fix-layout", justGrew: bool
 
   site.say(`rebalancing (${mode})`);
   const marked = site.api.with({ correlationId: rebalanceMark(mode) });
-  const attempt = async (): Promise<Task | undefined> =>
-    follow(site, "The rebalance", await handleOf(marked, site.volume).rebalance({ fixLayout: mode === "fix-layout" }));
-  let task = await attempt();
-  if (mayHaveGlitched(task)) task = await attempt();
+  const start = (): Promise<string> => handleOf(marked, site.volume).rebalance({ fixLayout: mode === "fix-layout" });
+  const task = await seeThrough(site, "The rebalance", await start(), start);
   if (!task && (await isRebalanced(site, mode))) return;
   if (task?.status !== "finished") {
     const end = task ? `ended as ${task.status} (${describeProgress(task)})` : "is no longer on the console";

@@ -7,6 +7,7 @@ import { type Brick, sameSets } from "./layout";
 import type { Site } from "./site";
 
 const WEEK_IN_MINUTES = 7 * 24 * 60;
+const REPEATS = 2;
 
 export function taskLimit({ settings }: Site): Watch<unknown>["limit"] {
   return { setting: "taskTimeoutMinutes", minutes: settings.taskTimeoutMinutes ?? WEEK_IN_MINUTES };
@@ -23,7 +24,7 @@ export function describeProgress(task: Task | undefined): string {
 }
 
 /** Waits until a task's step has ended. Undefined means that the console has deleted the job. */
-export function follow(site: Site, subject: string, jobId: string): Promise<Task | undefined> {
+function follow(site: Site, subject: string, jobId: string): Promise<Task | undefined> {
   return watch(site, {
     subject,
     limit: taskLimit(site),
@@ -34,11 +35,21 @@ export function follow(site: Site, subject: string, jobId: string): Promise<Task
 }
 
 /**
- * Under load, glusterd now and then misses a task's last message and lists it as failed, with no file that failed.
- * Such a task is worth repeating once.
+ * Follows a task to its end. Under load, glusterd misses the last message of about one task in twenty, and lists it as
+ * failed with no file that failed. Such a task is begun anew with `restart`, and does not move a file twice.
  */
-export function mayHaveGlitched(task: Task | undefined): boolean {
-  return task?.status === "failed" && total(task, "failed") === 0;
+export async function seeThrough(
+  site: Site,
+  subject: string,
+  jobId: string,
+  restart: () => Promise<string>,
+): Promise<Task | undefined> {
+  let task = await follow(site, subject, jobId);
+  for (let left = REPEATS; left > 0 && task?.status === "failed" && total(task, "failed") === 0; left--) {
+    site.say(`Gluster lists ${subject.toLowerCase()} as failed, though no file did: repeating it`);
+    task = await follow(site, subject, await restart());
+  }
+  return task;
 }
 
 /** Gives up a migration of ours. The bricks stay, and so do the files, wherever they have got to. */

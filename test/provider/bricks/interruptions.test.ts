@@ -5,6 +5,11 @@ import { eventually, testPool } from "../../support/pool";
 const r2 = { replicaCount: 2 };
 const soon = { taskTimeoutMinutes: 0.001 };
 
+async function failOnceRunning(v, simulation) {
+  await eventually(async () => (await v.inGluster()).task?.status).toBe("running");
+  simulation.failTask(v.name);
+}
+
 describe.each(profiles)("long tasks on %s", (profile) => {
   test("a time limit leaves the migration running, and the next up joins it across a restart", async () => {
     const { volume, simulation, server, writes } = await testPool({ profile });
@@ -74,15 +79,32 @@ describe.each(profiles)("long tasks on %s", (profile) => {
     expect(writes()).toEqual(["POST bricks", "POST rebalance"]);
   });
 
-  test("a migration that fails is repeated once, and then removes nothing", async () => {
+  test.each([
+    { task: "rebalance", to: "a1 b1 c1 d1 a2 b2", layout: "a1 b1 | a2 b2 | c1 d1" },
+    { task: "migration", to: "a1 b1", layout: "a1 b1" },
+  ])(
+    "a $task that Gluster twice calls failed, with no file that failed, is seen through",
+    async ({ task, ...edit }) => {
+      const { volume, simulation } = await testPool({ profile });
+      const v = await volume("a1 b1 c1 d1", r2);
+      simulation.holdTasks();
+      const up = v.up(edit.to);
+      for (const _ of ["first", "second"]) await failOnceRunning(v, simulation);
+      simulation.releaseTasks();
+      await up;
+      expect(v.resource.lines.filter((line) => line.includes(`lists the ${task} as failed`))).toHaveLength(2);
+      expect(await v.layout()).toBe(edit.layout);
+      expect(await v.resource.refresh()).toBe("same");
+      v.expectIntact();
+    },
+  );
+
+  test("a migration that fails three times removes nothing", async () => {
     const { volume, simulation, writes } = await testPool({ profile });
     const v = await volume("a1 b1 c1 d1", r2);
     simulation.holdTasks();
     const outcome = v.up("a1 b1").catch((error) => error.message);
-    for (const _ of ["first", "second"]) {
-      await eventually(async () => (await v.inGluster()).task?.status).toBe("running");
-      simulation.failTask(v.name);
-    }
+    for (const _ of ["first", "second", "third"]) await failOnceRunning(v, simulation);
     expect(await outcome).toMatch(/ended as failed .*no brick was removed/);
     expect(writes()).not.toContain("DELETE bricks");
     v.expectIntact();
