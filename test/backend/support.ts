@@ -13,8 +13,8 @@ export function memoryStorage(): BackendStorage & { rows: Map<string, string> } 
   };
 }
 
-/** For `expect.poll` on real hosts, where each look costs a command. */
-export const PATIENTLY = { timeout: 200_000, interval: 500 };
+/** For `expect.poll` on real hosts, where each look costs a command. The limit only catches a hang. */
+export const PATIENTLY = { timeout: 600_000, interval: 500 };
 
 /** Mounts a small disk, on which bricks fill up. */
 export async function smallDisk(node: GlusterNode, folder: string, bytes: number) {

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { profiles } from "../support/console";
-import { Client, clusterXml, expectStatus, hostXml, pool, volumeXml } from "./client";
+import { Client, changesOn, clusterXml, expectStatus, hostXml, pool, volumeXml } from "./client";
 import { furnished } from "./furnished";
 
 const glusterAdmin = "def0000b-0000-0000-0000-def00000000b";
@@ -18,7 +18,7 @@ describe.each(profiles)("every route of %s", (profile) => {
     const status = profile === "engine-4.5" ? 403 : 400;
     const [stranger, alice] = [new Client(c, {}), http.as("alice", { filter: "false" })];
     await alice.get("");
-    const before = c.state.events();
+    const before = changesOn(c);
     expect(routes.length).toBeGreaterThan(130);
 
     for (const { method, path, pattern, takes } of routes) {
@@ -29,7 +29,7 @@ describe.each(profiles)("every route of %s", (profile) => {
       expect([pattern, method, refusal.status, refusal.text.includes(words)]).toEqual([pattern, method, status, true]);
       expect([pattern, method, (await stranger.send(method, path, body)).status]).toEqual([pattern, method, 401]);
     }
-    expect(c.state.events()).toEqual(before);
+    expect(changesOn(c)).toEqual(before);
   });
 
   test("shows a filtered request nothing of objects that its user has no grant on", async () => {

@@ -104,6 +104,11 @@ export class Client {
   }
 }
 
+/** The events less the logins: a client without a session writes another of those every 30 seconds. */
+export function changesOn({ state }: RunningConsole) {
+  return state.events().filter(({ code }) => code !== 30);
+}
+
 export function expectStatus(answer: Answer, status: number, words?: string | RegExp) {
   expect(answer.status, answer.text).toBe(status);
   if (words) expect(answer.text).toMatch(words);
@@ -142,7 +147,7 @@ export async function pool(options: ConsoleOptions = {}, hostCount = 2) {
     if (start) await http.act(`${href}/start`);
     return href;
   };
-  const codes = () => c.state.events().map(({ code }) => code);
+  const codes = () => changesOn(c).map(({ code }) => code);
   return {
     c,
     http,

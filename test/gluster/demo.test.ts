@@ -4,10 +4,11 @@ import { expect } from "vitest";
 import { exec, repoRoot } from "../../tools/workshop";
 import { needs } from "../support/needs";
 import { start } from "../support/pulumi";
+import { SLOW } from "./support";
 
 needs("containers", "fuse").test(
   "the Gluster demo deploys, finds drift, moves every file, destroys and leaves no container",
-  { timeout: 900_000 },
+  SLOW,
   async () => {
     const demo = start(process.execPath, [join(repoRoot, "dist/tools/demo-gluster.js")], repoRoot, process.env);
     const { code, output, stdout } = await demo.done;
