@@ -57,11 +57,25 @@ async function isRebalancedAfter(site: Site, eventId: number, mode: "full" | "fi
   });
 }
 
-/** Whether the events prove a rebalance after the last addition of bricks, whoever made that. */
-export async function isRebalanced(site: Site, mode: "full" | "fix-layout"): Promise<boolean> {
+/** The id of the event of the last addition of bricks, whoever made that. */
+async function lastAddition(site: Site): Promise<number | undefined> {
   const additions = await Promise.all([BRICKS_ADDED, BRICK_FOUND].map((code) => eventsOf(site, code)));
   const ids = additions.flatMap(([newest]) => newest?.id ?? []);
-  return ids.length > 0 && isRebalancedAfter(site, Math.max(...ids), mode);
+  return ids.length > 0 ? Math.max(...ids) : undefined;
+}
+
+/** Whether the events prove a rebalance after the last addition of bricks. */
+export async function isRebalanced(site: Site, mode: "full" | "fix-layout"): Promise<boolean> {
+  const addition = await lastAddition(site);
+  return addition !== undefined && isRebalancedAfter(site, addition, mode);
+}
+
+/** Whether a set may have joined that no rebalance has given the volume's folders. */
+export async function mayLackFolders(site: Site): Promise<boolean> {
+  const addition = await lastAddition(site);
+  if (addition !== undefined) return !(await isRebalancedAfter(site, addition, "fix-layout"));
+  // The event may have expired, and with "none" the ledger keeps no debt.
+  return site.ledger.rebalanceOwed === true || site.settings.rebalance === "none";
 }
 
 /** Whether the events show sets added by this provider that no rebalance has followed. */

@@ -3,6 +3,7 @@ import { messageOf, Refusal } from "../errors";
 import { counted, quoted } from "../words";
 import { migrationMark } from "./history";
 import { among, bare, namesOf, type Shape } from "./layout";
+import { spreadFolders } from "./rebalance";
 import { handleOf, type LiveBrick, type Site } from "./site";
 import { requireSpace } from "./space";
 import { abandonMigration, describeProgress, seeThrough, total } from "./tasks";
@@ -47,6 +48,7 @@ function objection(task: Task | undefined, bricks: readonly LiveBrick[]): [reaso
 
 async function start(site: Site, shape: Shape, bricks: LiveBrick[]): Promise<string> {
   if (site.settings.checkFreeSpace !== false) await requireSpace(site, shape, bricks);
+  await spreadFolders(site);
   site.note({ migrating: bare(bricks) });
   const marked = site.api.with({ correlationId: migrationMark(site, bricks) });
   return handleOf(marked, site.volume).bricks.migrate(bricks);

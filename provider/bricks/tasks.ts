@@ -35,8 +35,8 @@ function follow(site: Site, subject: string, jobId: string): Promise<Task | unde
 }
 
 /**
- * Follows a task to its end. Under load, glusterd misses the last message of about one task in twenty, and lists it as
- * failed with no file that failed. Such a task is begun anew with `restart`, and does not move a file twice.
+ * Follows a task to its end. A busy glusterd can miss a task's last message, and then lists it as failed with no file
+ * that failed. Such a task is begun anew with `restart`, and does not move a file twice.
  */
 export async function seeThrough(
   site: Site,

@@ -37,6 +37,11 @@ export function backendContract(rig: () => Rig) {
     await pool().createVolume(spec);
     await pool().startVolume(spec.name);
   };
+  /** A task can overlook the folders that a new brick lacks, and reading them through a mount makes them there. */
+  const grown = async (expect: ExpectStatic, name: string, added: BrickRef, files: number) => {
+    await pool().addBricks(name, [added]);
+    expect(await rig().intactFiles(name)).toBe(files);
+  };
   const migrated = (name: string, leaving: BrickRef) =>
     completeTask(pool(), name, () => pool().startMigration(name, [leaving]));
   const healed = (expect: ExpectStatic, name: string) =>
@@ -153,7 +158,7 @@ export function backendContract(rig: () => Rig) {
       const [first, second] = [brick(0, "moves"), brick(1, "moves")];
       await started({ name: "moves", bricks: [first] });
       await rig().writeFiles("moves", 30);
-      await pool().addBricks("moves", [second]);
+      await grown(expect, "moves", second, 30);
       const rebalance = await completeTask(pool(), "moves", () => pool().startRebalance("moves"));
       expect((await volume("moves")).task).toMatchObject({ id: rebalance, kind: "rebalance", bricks: [] });
       const moved = await rig().filesOn(second);
@@ -182,7 +187,7 @@ export function backendContract(rig: () => Rig) {
       await rig().limit(small, 4 * MIB);
       await started({ name: "full", bricks: [roomy] });
       await rig().writeFiles("full", 12, MIB);
-      await pool().addBricks("full", [small]);
+      await grown(expect, "full", small, 12);
       await migrated("full", roomy);
       const [counts] = await pool().taskCounts("full");
       expect(counts!.failed).toBeGreaterThanOrEqual(8);

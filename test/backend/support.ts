@@ -26,9 +26,17 @@ export async function killBrick(node: GlusterNode, path: string) {
   await node.run('pkill -KILL -f "^/usr/sbin/glusterfsd .* --brick-name $1 "', path);
 }
 
+/** Freezes one brick's process for a while, so that a task which starts meanwhile connects to the others first. */
+export async function stallBrick(node: GlusterNode, path: string, seconds: number) {
+  const script = `pid=$(pgrep -f "^/usr/sbin/glusterfsd .* --brick-name $1 ")
+    kill -STOP $pid
+    { sleep "$2"; kill -CONT $pid; } >/dev/null 2>&1 &`;
+  await node.run(script, path, String(seconds));
+}
+
 /** Gives the id of a task that has completed. A busy glusterd now and then takes a finished task for a failed one. */
 export async function completeTask(pool: Pool, volume: string, start: () => Promise<string>) {
-  for (let attempt = 1; attempt <= 4; attempt++) {
+  for (let attempt = 1; attempt <= 10; attempt++) {
     const id = await start();
     const status = async () => (await pool.volume(volume))!.task?.status;
     while ((await status()) === "running") await sleep(PATIENTLY.interval);

@@ -2,7 +2,7 @@ import { afterAll, beforeAll, describe, test } from "vitest";
 import { startConsole } from "../../console";
 import { type GlusterPool, startGlusterPool } from "../../tools/gluster-pool";
 import { intactFiles, writeFiles } from "../../tools/gluster-pool-files";
-import { filesOn, holdMigrations, PATIENTLY, smallDisk } from "../backend/support";
+import { filesOn, holdMigrations, PATIENTLY, smallDisk, stallBrick } from "../backend/support";
 import { Client } from "../console/client";
 import { needs } from "../support/needs";
 import { type TestStack, testStack } from "../support/pulumi";
@@ -88,6 +88,16 @@ needs("containers", "fuse").describe("Pulumi on real GlusterFS", SLOW, () => {
       await volume.change({ replicaCount: 2, bricks: added });
       expect(await volume.state()).toEqual({ bricks: added, files: FILES });
       expect(await commandsOn("grow", /remove-brick.* force/)).toBe(0);
+    });
+
+    test("a swap whose migration reaches the new brick before the old one", async ({ expect }) => {
+      const volume = await deployed("late", { bricks: set("late", 1) });
+      const { id } = server.state.volumes().find(({ name }) => name === "late")!;
+      server.faults.intercept(async ({ path }, phase) => {
+        if (phase === "before" && path.includes(`${id}/bricks/migrate`)) await stallBrick(node(1), "/bricks/late", 20);
+      });
+      await volume.change({ bricks: set("late", 2) });
+      expect(await volume.state()).toEqual({ bricks: set("late", 2), files: FILES });
     });
 
     test("a shrink that is killed midway and resumed", async ({ expect }) => {

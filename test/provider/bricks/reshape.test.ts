@@ -29,13 +29,29 @@ describe.each(profiles)("reshaping on %s", (profile) => {
     expect(simulation.filesOn(v.names("c1")[0])).toEqual([]);
   });
 
-  test("a swap adds first, then migrates and commits", async () => {
+  test("a swap adds first, gives the new set the folders, then migrates and commits", async () => {
     const { volume, writes } = await testPool({ profile });
     const v = await volume("a1 b1", r2);
     await v.up("c1 d1");
     expect(v.resource.lines[0]).toContain("will add 1 set, migrate and remove 1 set");
-    expect(writes()).toEqual(["POST bricks", "POST bricks/migrate", "DELETE bricks"]);
+    expect(writes()).toEqual(["POST bricks", "POST rebalance", "POST bricks/migrate", "DELETE bricks"]);
+    expect(v.resource.lines).toContainEqual(expect.stringContaining("rebalancing (fix-layout)"));
     expect(await v.layout()).toBe("c1 d1");
+    v.expectIntact();
+  });
+
+  test.each([
+    ["with a rebalance", [], (v) => v.up("a1 b1 a2 b2 c1 d1")],
+    ["without one", ["POST rebalance"], (v) => v.up("a1 b1 a2 b2 c1 d1", { rebalance: "none" })],
+    ["outside", ["POST rebalance"], (v, simulation) => simulation.addBricks(v.name, v.names("c1 d1"))],
+  ])("after a set was added %s, a shrink first spreads the folders only if it must", async (_, first, grow) => {
+    const { volume, writes, server, simulation } = await testPool({ profile });
+    const v = await volume("a1 b1 a2 b2", r2);
+    await grow(v, simulation);
+    await server.sync();
+    server.requests.clear();
+    await v.up("a2 b2 c1 d1", { rebalance: "none" });
+    expect(writes()).toEqual([...first, "POST bricks/migrate", "DELETE bricks"]);
     v.expectIntact();
   });
 
