@@ -98,4 +98,8 @@ export async function migrateAndRemove(site: Site, shape: Shape, bricks: LiveBri
   });
   site.note({ migrating: undefined });
   site.say(`removed ${namesOf(bricks)}: ${describeProgress(task)}`);
+  // The counts of an empty brick are those of a crawl that missed every folder.
+  if (task && total(task, "scanned") + total(task, "moved") === 0) {
+    site.say("the migration saw no file: before you reuse those disks, check that the bricks' folders are empty");
+  }
 }

@@ -55,6 +55,13 @@ describe.each(profiles)("reshaping on %s", (profile) => {
     v.expectIntact();
   });
 
+  test.each([0, 24])("a shrink with %i files warns just if its migration saw none", async (files) => {
+    const v = await (await testPool({ profile })).volume("a1 b1 c1 d1", r2, files);
+    await v.up("a1 b1");
+    expect(await v.layout()).toBe("a1 b1");
+    expect(v.resource.lines.some((line) => line.includes("the migration saw no file"))).toBe(files === 0);
+  });
+
   test("each new copy joins the set that it is declared in, and lowering keeps the declared ones", async () => {
     const { volume, simulation, server, writes } = await testPool({ profile });
     const v = await volume("a1 b1 c2 d2", r2);
