@@ -14,7 +14,7 @@ export function memoryStorage(): BackendStorage & { rows: Map<string, string> } 
 }
 
 /** For `expect.poll` on real hosts, where each look costs a command. The limit only catches a hang. */
-export const PATIENTLY = { timeout: 600_000, interval: 500 };
+export const PATIENTLY = { timeout: 600_000, interval: 1500 };
 
 /** Mounts a small disk, on which bricks fill up. */
 export async function smallDisk(node: GlusterNode, folder: string, bytes: number) {
@@ -38,9 +38,10 @@ export async function stallBrick(node: GlusterNode, path: string, seconds: numbe
 export async function completeTask(pool: Pool, volume: string, start: () => Promise<string>) {
   for (let attempt = 1; attempt <= 10; attempt++) {
     const id = await start();
-    const status = async () => (await pool.volume(volume))!.task?.status;
-    while ((await status()) === "running") await sleep(PATIENTLY.interval);
-    if ((await status()) === "completed") return id;
+    const look = async () => (await pool.volume(volume))!.task?.status;
+    let status = await look();
+    for (; status === "running"; status = await look()) await sleep(PATIENTLY.interval);
+    if (status === "completed") return id;
   }
   throw new Error(`The task on volume ${volume} keeps failing`);
 }
