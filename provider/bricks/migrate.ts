@@ -79,19 +79,18 @@ async function giveUp(site: Site, bricks: LiveBrick[], reason: string): Promise<
 
 /** Moves the files off whole sets and removes them. `running` is the job of an earlier run to join. */
 export async function migrateAndRemove(site: Site, shape: Shape, bricks: LiveBrick[], running?: string): Promise<void> {
-  let jobId = running ?? (await start(site, shape, bricks));
+  const jobId = running ?? (await start(site, shape, bricks));
   site.say(`${running ? "joining the migration" : "migrating files"} off ${namesOf(bricks)}`);
   site.note({ migrating: bare(bricks) });
   const restart = async (): Promise<string> => {
     await stopIfOpen(site, bricks);
-    jobId = await start(site, shape, bricks);
-    return jobId;
+    return start(site, shape, bricks);
   };
   const task = await finalCounts(site, await seeThrough(site, "The migration", jobId, restart), bricks);
 
   const [reason, next] = objection(task, among(await site.handle.bricks.list(), bricks)) ?? [];
-  if (reason) await giveUp(site, bricks, `${reason}, so no brick was removed. ${next}`);
-  await site.handle.bricks.commitMigration(jobId, bricks).catch((error: unknown) => {
+  if (reason || !task) return giveUp(site, bricks, `${reason}, so no brick was removed. ${next}`);
+  await site.handle.bricks.commitMigration(task.jobId, bricks).catch((error: unknown) => {
     // Such as files that the console still found on a brick. Joining this migration again would never get further.
     if (!hasCode(error, "refused")) throw error;
     return giveUp(site, bricks, `the console refused the commit: ${error.detail} Run pulumi up again to migrate anew.`);
@@ -99,7 +98,7 @@ export async function migrateAndRemove(site: Site, shape: Shape, bricks: LiveBri
   site.note({ migrating: undefined });
   site.say(`removed ${namesOf(bricks)}: ${describeProgress(task)}`);
   // The counts of an empty brick are those of a crawl that missed every folder.
-  if (task && total(task, "scanned") + total(task, "moved") === 0) {
+  if (total(task, "scanned") + total(task, "moved") === 0) {
     site.say("the migration saw no file: before you reuse those disks, check that the bricks' folders are empty");
   }
 }
