@@ -21,14 +21,17 @@ export async function smallDisk(node: GlusterNode, folder: string, bytes: number
   await node.run('mkdir -p "$1" && mount -t tmpfs -o "size=$2" tmpfs "$1"', folder, String(bytes));
 }
 
+/** For `pkill -f` and `pgrep -f`: the process of the brick at `$1`. */
+const BRICK_PROCESS = '"^/usr/sbin/glusterfsd .* --brick-name $1 "';
+
 /** Kills one brick's process. */
 export async function killBrick(node: GlusterNode, path: string) {
-  await node.run('pkill -KILL -f "^/usr/sbin/glusterfsd .* --brick-name $1 "', path);
+  await node.run(`pkill -KILL -f ${BRICK_PROCESS}`, path);
 }
 
 /** Freezes one brick's process for a while, so that a task which starts meanwhile connects to the others first. */
 export async function stallBrick(node: GlusterNode, path: string, seconds: number) {
-  const script = `pid=$(pgrep -f "^/usr/sbin/glusterfsd .* --brick-name $1 ")
+  const script = `pid=$(pgrep -f ${BRICK_PROCESS})
     kill -STOP $pid
     { sleep "$2"; kill -CONT $pid; } >/dev/null 2>&1 &`;
   await node.run(script, path, String(seconds));
