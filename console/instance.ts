@@ -10,6 +10,7 @@ import { ConsoleError } from "./fault";
 import { Api } from "./http/api";
 import { Gate, type Probes } from "./http/gate";
 import { listen } from "./http/server";
+import { imitationOf } from "./imitation";
 import { Locks } from "./locks";
 import type { ConsoleOptions } from "./options";
 import { profileNames, profiles } from "./profiles";
@@ -82,7 +83,8 @@ export async function openInstance(options: Settled, probes: Probes): Promise<In
     const admin = await adminPassword(store, options);
     const directory = new Directory(options.directoryFile ?? join(dataDir, directoryFileName), admin.hash);
     const extensions = options.extensions ?? (name === "guide" || !controls);
-    const ctx: Context = { store, backend, directory, locks: new Locks(), profile, extensions };
+    const imitation = imitationOf(name, controls !== undefined, extensions);
+    const ctx: Context = { store, backend, directory, locks: new Locks(), profile, imitation, extensions };
 
     const everywhere = host === "0.0.0.0" || host === "::";
     const names = new Set([
