@@ -1,13 +1,15 @@
+import { existsSync } from "node:fs";
 import { copyFile, mkdir, readFile, rm, writeFile } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import Sqlite from "libsql";
 import { addDirectoryUser, backUp, directoryFileName, startConsole } from "../console";
 import { databaseFile } from "../console/store/database";
 import { withDemoStack } from "./demo-stack";
-import { inScratch, repoRoot, runScript } from "./workshop";
+import { exec, inScratch, repoRoot, runScript } from "./workshop";
 
 // Stores a stack's state and a console's data folder as this release writes them, for every later release to open
-// (test/install/fixtures.test.ts). Run it before each release, and never change the fixtures of a released version.
+// (test/install/fixtures.test.ts). Making and committing them is what releases a version, so there is no list of
+// releases to keep up: a version that has fixtures is released, and they are never made again.
 
 const PROJECT = join(repoRoot, "examples/everything");
 
@@ -46,7 +48,6 @@ async function makeFixtures(target: string, scratch: string): Promise<void> {
     await server.close();
   }
 
-  await rm(target, { recursive: true, force: true });
   await mkdir(join(target, "project"), { recursive: true });
   for (const name of ["Pulumi.yaml", "index.ts"]) await copyFile(join(PROJECT, name), join(target, "project", name));
   await writeFile(join(target, "state.json"), portable(await readFile(exported, "utf8"), server.url));
@@ -54,9 +55,22 @@ async function makeFixtures(target: string, scratch: string): Promise<void> {
   await dropAuthority(join(target, "console"));
 }
 
+/** The history is asked too, so that deleting the folder does not make a version unreleased. */
+async function refuseReleased(releases: string, version: string): Promise<void> {
+  const commit = await exec("git", ["log", "-1", "--format=%h", "--", version], { cwd: releases }).catch(() => "");
+  if (commit === "" && !existsSync(join(releases, version))) return;
+  const redo = commit === "" ? ` If these fixtures were never committed, delete ${join(releases, version)} first.` : "";
+  throw new Error(
+    `Cannot make the fixtures of ${version}: that version is released, and its fixtures stand for what its users have ` +
+      `stored. Raise the version in package.json.${redo}`,
+  );
+}
+
 runScript(async () => {
   const { version }: { version: string } = JSON.parse(await readFile(join(repoRoot, "package.json"), "utf8"));
-  const target = resolve(process.argv[2] ?? join(repoRoot, "test/fixtures/releases"), version);
+  const releases = resolve(process.argv[2] ?? join(repoRoot, "test/fixtures/releases"));
+  await refuseReleased(releases, version);
+  const target = join(releases, version);
   await inScratch((scratch) => makeFixtures(target, scratch));
   console.log(`Wrote ${target}`);
 });

@@ -1,5 +1,5 @@
 import { readdirSync } from "node:fs";
-import { cp, readdir, readFile, writeFile } from "node:fs/promises";
+import { cp, mkdir, readdir, readFile, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, test } from "vitest";
@@ -38,15 +38,40 @@ test.each(readdirSync(RELEASES))("the state and the data folder of release %s st
   expect([...server.state.volumes(), ...server.state.hosts()]).toEqual([]);
 });
 
-test("this release has fixtures, with every kind of resource", async () => {
-  const { resources } = JSON.parse(await readFile(join(RELEASES, version, "state.json"), "utf8")).deployment;
-  const stored = new Set(resources.flatMap(({ inputs }: any) => inputs?.__kind ?? []));
-  expect(stored, "run `npm run fixtures`").toEqual(new Set(lifecycles.map(({ kind }) => kind)));
+const makeFixtures = (folder) => exec(process.execPath, [join(repoRoot, "dist/tools/make-fixtures.js"), folder]);
+
+async function kindsIn(releases) {
+  const { resources } = JSON.parse(await readFile(join(releases, version, "state.json"), "utf8")).deployment;
+  return new Set(resources.flatMap(({ inputs }: any) => inputs?.__kind ?? []));
+}
+
+test("the fixtures of a released version are not made again, even once they are deleted", async () => {
+  const folder = await scratchFolder();
+  const state = join(folder, version, "state.json");
+  await mkdir(join(folder, version));
+  await writeFile(state, "stored");
+  await expect(makeFixtures(folder)).rejects.toThrow(`${version}: that version is released`);
+  expect(await readFile(state, "utf8")).toBe("stored");
+
+  const git = (...args) =>
+    exec("git", ["-c", "user.name=t", "-c", "user.email=t@example.com", ...args], { cwd: folder });
+  await git("init");
+  await git("add", ".");
+  await git("commit", "--no-gpg-sign", "--no-verify", "--message", "Release");
+  await rm(join(folder, version), { recursive: true });
+  await expect(makeFixtures(folder)).rejects.toThrow(/Raise the version in package.json.$/);
+  expect(await readdir(folder)).toEqual([".git"]);
 });
 
-test("newly made fixtures hold no path of this machine and no private key", async () => {
+test("newly made fixtures hold every kind of resource, no path of this machine and no private key", async () => {
   const folder = await scratchFolder();
-  await exec(process.execPath, [join(repoRoot, "dist/tools/make-fixtures.js"), folder]);
+  await makeFixtures(folder);
+  const kinds = new Set(lifecycles.map(({ kind }) => kind));
+  expect(await kindsIn(folder), "add the new resource to examples/everything").toEqual(kinds);
+  if (readdirSync(RELEASES).includes(version)) {
+    expect(await kindsIn(RELEASES), `${version} is released: raise the version in package.json`).toEqual(kinds);
+  }
+
   const files = (await readdir(folder, { recursive: true, withFileTypes: true })).filter((entry) => entry.isFile());
   expect(files.map(({ name }) => name).sort()).toEqual([
     "Pulumi.yaml",
