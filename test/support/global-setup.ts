@@ -1,20 +1,11 @@
+import { relative } from "node:path";
+import picomatch from "picomatch";
 import type { TestProject } from "vitest/node";
-import { engineProblem, provideBaseImages } from "../../tools/base-image";
 import { providePulumi } from "../../tools/pulumi-cli";
-import { messageOf } from "../../tools/workshop";
+import { pulumiFiles } from "./tiers.mts";
 
-declare module "vitest" {
-  interface ProvidedContext {
-    containerProblem: string | null;
-  }
-}
-
-async function containerProblem() {
-  return (await engineProblem()) ?? (await provideBaseImages().then(() => null, messageOf));
-}
-
-/** Provides the slow tools once, ahead of every test's time limit. */
-export default async function setup(project: TestProject) {
-  const [problem] = await Promise.all([containerProblem(), providePulumi()]);
-  project.provide("containerProblem", problem);
+/** A first build of the Pulumi CLI outlasts a test's time limit, so a run that will need it provides it ahead. */
+export default async function setup({ vitest, config }: TestProject) {
+  const runsPulumi = picomatch([...pulumiFiles, "test/bench/*"]);
+  if (vitest.state.getPaths().some((file) => runsPulumi(relative(config.root, file)))) await providePulumi();
 }

@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { describe, inject, test } from "vitest";
+import { describe, test } from "vitest";
 import { repoRoot } from "../../tools/workshop";
 
 /** Reference material that is not ours to ship, such as recorded replies of real servers. */
@@ -10,10 +10,16 @@ export const sharedDir = join(repoRoot, "..", "shared");
 const installed = (command: string) => () =>
   spawnSync(command, ["--version"]).error ? `${command} is not installed` : undefined;
 
+/** Provides an engine's base images while the file is collected, which no time limit applies to. */
+function containerProblem() {
+  const script = join(repoRoot, "dist/tools/base-image.js");
+  const { status, stderr } = spawnSync(process.execPath, [script], { encoding: "utf8" });
+  return status === 0 ? undefined : stderr.slice(Math.max(0, stderr.indexOf("Cannot provide"))).trim();
+}
+
 /** Each gives the reason why the need is not met here, or undefined. */
 const problems = {
-  /** An engine that holds the base images. */
-  containers: () => inject("containerProblem") ?? undefined,
+  containers: containerProblem,
   fuse: () => (existsSync("/dev/fuse") ? undefined : "this machine has no /dev/fuse"),
   shared: () => (existsSync(sharedDir) ? undefined : "there is no ../shared beside the checkout"),
   root: () => (process.getuid?.() === 0 ? undefined : "the tests do not run as root"),
