@@ -6,6 +6,7 @@ export type { ConsoleOptions } from "./options";
 export { type ProfileName, profileNames } from "./profiles";
 export { type RunningConsole, startConsole } from "./start";
 export { backUp } from "./store/backup";
+export type { EngineControls } from "./testing/engine";
 export type { Faults, InjectedFault, Interceptor } from "./testing/faults";
 export type { RequestLog, SeenRequest } from "./testing/requests";
 export type { State, VolumeState } from "./testing/state";

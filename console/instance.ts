@@ -83,7 +83,7 @@ export async function openInstance(options: Settled, probes: Probes): Promise<In
     const admin = await adminPassword(store, options);
     const directory = new Directory(options.directoryFile ?? join(dataDir, directoryFileName), admin.hash);
     const extensions = options.extensions ?? (name === "guide" || !controls);
-    const imitation = imitationOf(name, controls !== undefined, extensions);
+    const imitation = imitationOf(name, controls !== undefined, extensions, paceMs);
     const ctx: Context = { store, backend, directory, locks: new Locks(), profile, imitation, extensions };
 
     const everywhere = host === "0.0.0.0" || host === "::";

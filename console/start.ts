@@ -10,6 +10,7 @@ import type { ConsoleOptions } from "./options";
 import type { ProfileName } from "./profiles";
 import { admin } from "./store/seed";
 import { qualifiedName } from "./store/store";
+import { EngineControls } from "./testing/engine";
 import { Faults } from "./testing/faults";
 import { RequestLog } from "./testing/requests";
 import { State } from "./testing/state";
@@ -25,6 +26,7 @@ export interface RunningConsole {
   readonly profile: ProfileName;
   /** Throws with the back end `gluster`. A restart makes a new one over the same hosts. */
   readonly simulation: Simulation;
+  readonly engine: EngineControls;
   readonly faults: Faults;
   readonly requests: RequestLog;
   readonly state: State;
@@ -49,6 +51,7 @@ export async function startConsole(given: ConsoleOptions = {}): Promise<RunningC
   const controls = (): Record<string, object> => ({
     console: { sync: running.sync, sweepJobs: running.sweepJobs },
     simulation: instance.simulation ?? {},
+    engine: running.engine,
     state: running.state,
     faults,
     requests,
@@ -78,6 +81,7 @@ export async function startConsole(given: ConsoleOptions = {}): Promise<RunningC
     password: given.password ?? instance.newPassword ?? "",
     caFile: instance.caFile,
     dataDir,
+    engine: new EngineControls(() => instance),
     faults,
     requests,
     state: new State(() => instance.ctx.store),
@@ -89,7 +93,9 @@ export async function startConsole(given: ConsoleOptions = {}): Promise<RunningC
     restart: async (changes) => {
       await instance.close();
       options = { ...options, ...changes, port: instance.port };
+      const { holdsBrickStatus } = instance.monitor;
       instance = await openInstance(options, probes);
+      instance.monitor.holdsBrickStatus = holdsBrickStatus;
     },
     close: async () => {
       await instance.close();

@@ -39,3 +39,8 @@ export class BackendError extends Error {
 export function isBackendError(error: unknown, ...codes: BackendErrorCode[]): error is BackendError {
   return error instanceof BackendError && (codes.length === 0 || codes.includes(error.code));
 }
+
+/** Gluster's answer while another command has its lock on the volume. */
+export function lockMet(): BackendError {
+  return new BackendError("busy", "Another transaction is in progress. Please try again after some time.");
+}

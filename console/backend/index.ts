@@ -1,5 +1,5 @@
 export type { Backend, Capabilities } from "./backend";
-export { BackendError, type BackendErrorCode, isBackendError } from "./errors";
+export { BackendError, type BackendErrorCode, isBackendError, lockMet } from "./errors";
 export * from "./host";
 export type * from "./pool";
 export { createSimulation } from "./simulation";

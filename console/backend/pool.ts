@@ -38,7 +38,11 @@ export interface Task {
   status: TaskStatus;
   /** The bricks being emptied; none for a rebalance. */
   bricks: BrickRef[];
+  /** Over the hosts that report. Only the simulation gives it, as on real hosts it would cost another command. */
+  progress?: TaskProgress;
 }
+
+export type TaskProgress = Pick<TaskCounts, "scanned" | "moved" | "failed" | "bytes">;
 
 export interface Volume extends Layout {
   /** Gluster's id. A volume deleted and made again under the same name has a new one. */

@@ -4,6 +4,7 @@ import { conflict, invalid } from "../fault";
 import type { Brick, Volume } from "../store/records";
 import { audit } from "./audit";
 import { checkSpread, checkUnused, type NewBrick, place } from "./layout";
+import { auditTask } from "./task-events";
 import { type VolumeCommand, withVolume } from "./volume-command";
 import { checkForce } from "./volumes";
 
@@ -36,6 +37,11 @@ export function chooseBricks({ ctx, volume, action }: VolumeCommand, choices: Br
     return brick;
   });
   return [...new Set(chosen)];
+}
+
+export function needIds({ ctx }: VolumeCommand, choices: BrickChoice[]): void {
+  const index = ctx.imitation.tasks.needsBrickIds ? choices.findIndex(({ id }) => !id) : -1;
+  if (index >= 0) throw invalid(`Brick ID is required., Attribute: bricks[${index}].id`);
 }
 
 export function keepSome({ volume, action }: VolumeCommand, leaving: Brick[]): void {
@@ -82,9 +88,11 @@ export function addBricks(ctx: Context, target: Volume, wanted: NewBrick[], grow
       owns: ({ kind }) => kind !== "state",
       record: () => {
         for (const brick of bricks) {
-          audit(ctx, 4076, `Brick ${listBricks([brick])} added to Gluster Volume ${volume.name}.`, { volume });
+          const text = `Brick ${listBricks([brick])} added to Gluster Volume ${volume.name}.`;
+          auditTask(ctx, 4076, text, { volume }, `[${brick.path}] on host [${brick.host}]`);
         }
-        audit(ctx, 4019, `${bricks.length} brick(s) added to Gluster Volume ${volume.name}.`, { volume });
+        const text = `${bricks.length} brick(s) added to Gluster Volume ${volume.name}.`;
+        auditTask(ctx, 4019, text, { volume }, bricks.length);
       },
     });
     return (
@@ -114,13 +122,14 @@ export function forceRemoval(
     acceptDataLoss: force || !ctx.backend.capabilities.guardsData,
   };
   return command.change({
-    // Clients find migrations by the words "Removing Bricks from".
+    // Clients find migrations by the words "Removing Bricks from", which an engine also uses for this.
     doing: "Forcing Bricks out of",
+    job: ctx.imitation.tasks.engine && `Removing Bricks from Gluster Volume ${volume.name}`,
     failed: 4015,
     work: () => pool.removeBricks(volume.name, bricks, removal),
     owns: ({ kind }) => kind !== "state",
     record: () =>
-      audit(ctx, 4014, `Bricks ${listBricks(bricks)} removed from Gluster Volume ${volume.name}.`, { volume }),
+      auditTask(ctx, 4014, `Bricks ${listBricks(bricks)} removed from Gluster Volume ${volume.name}.`, { volume }),
   });
 }
 

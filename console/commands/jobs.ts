@@ -35,6 +35,11 @@ export function endJob(job: Job, status: JobStatus): Job {
   return { ...ended(job, status), updatedAt: Date.now(), steps: job.steps.map((step) => ended(step, status)) };
 }
 
+/** A job that did not pass its checks. It is not stored yet. */
+export function refusedJob(ctx: Context, description: string): Job {
+  return endJob({ ...startJob(ctx, description), steps: [newStep("validating", "Validating")] }, "failed");
+}
+
 /** Deletes jobs that finished over 10 minutes before `now`, and other ended jobs after an hour. */
 export function sweepJobs(store: Store, now: number): void {
   store.transaction(() => {

@@ -1,8 +1,11 @@
 import { type BackendError, type BackendErrorCode, isBackendError } from "../backend";
 import type { Context } from "../context";
 import { type Fault, failure } from "../fault";
-import { audit, type Subject } from "./audit";
+import { vdsmRefusal } from "../imitation/task-words";
+import { stallPoint } from "../testing/stall";
+import type { Subject } from "./audit";
 import { endJob, startJob } from "./jobs";
+import { auditTask } from "./task-events";
 
 /** The words are those by which clients of the original know each kind of failure. */
 const answers: Record<BackendErrorCode, [status: number, words: string]> = {
@@ -32,6 +35,18 @@ export interface Command {
   about: Subject;
   /** The code of the event for a failure on the hosts. */
   failed: number;
+  /** Runs as the job of such a failure is stored. */
+  onFailure?(jobId: string, error: BackendError): void;
+}
+
+/** What an imitated engine says when VDSM itself breaks, whatever the command. */
+export const unexpected = "Unexpected exception";
+
+function commandFault(ctx: Context, { action, failed }: Command, error: BackendError): Fault {
+  const { engine } = ctx.imitation.tasks;
+  if (!engine || !isBackendError(error, "refused", "busy", "unsafe", "not-found")) return backendFault(action, error);
+  const text = error.message === unexpected ? unexpected : vdsmRefusal(engine, failed, error.message);
+  return text ? Object.assign(failure(400, text), { cause: error }) : backendFault(action, error);
 }
 
 /**
@@ -47,14 +62,20 @@ export async function perform<T>(
   const job = startJob(ctx, command.job);
   let result: T;
   try {
+    await stallPoint("before");
     result = await work();
+    await stallPoint("after");
   } catch (error) {
     if (!isBackendError(error)) throw error;
     ctx.store.transaction(() => {
       ctx.store.jobs.put(endJob(job, "failed"));
-      audit(ctx, command.failed, `${command.job} failed: ${error.message}`, { ...command.about, severity: "error" });
+      command.onFailure?.(job.id, error);
+      auditTask(ctx, command.failed, `${command.job} failed: ${error.message}`, {
+        ...command.about,
+        severity: "error",
+      });
     });
-    throw backendFault(command.action, error);
+    throw commandFault(ctx, command, error);
   }
   ctx.store.transaction(() => {
     ctx.store.jobs.put(endJob(job, "finished"));

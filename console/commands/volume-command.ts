@@ -5,6 +5,7 @@ import { lockOn } from "../locks";
 import type { Volume } from "../store/records";
 import { brickKey } from "../store/store";
 import { absorbVolume, type Change } from "../sync/volumes";
+import { underGlusterLock } from "./gluster-lock";
 import type { PlacedBrick } from "./layout";
 import { type Command, perform } from "./perform";
 
@@ -28,9 +29,11 @@ export async function readBack(pool: Pool, name: string): Promise<LiveVolume> {
   }
 }
 
-export interface VolumeChange<T> extends Pick<Command, "failed"> {
+export interface VolumeChange<T> extends Pick<Command, "failed" | "onFailure"> {
   /** As in "Starting" Gluster Volume data in Cluster prod. */
   doing: string;
+  /** The whole description of the job, where it does not take that form. */
+  job?: string;
   work(): Promise<T>;
   /** Which of the differences found afterwards are this command's. The rest came from Gluster's command line. */
   owns?(change: Change): boolean;
@@ -57,12 +60,12 @@ export class VolumeCommand {
   }
 
   /** Gives the job's id. */
-  change<T>({ doing, failed, work, owns, record }: VolumeChange<T>): Promise<string> {
+  change<T>({ doing, job, failed, onFailure, work, owns, record }: VolumeChange<T>): Promise<string> {
     const { ctx, volume, pool } = this;
     return perform(
       ctx,
-      this.describe(doing, failed),
-      async () => ({ result: await work(), live: await readBack(pool, volume.name) }),
+      { ...this.describe(doing, failed), ...(job && { job }), onFailure },
+      async () => ({ result: await underGlusterLock(ctx, volume, work), live: await readBack(pool, volume.name) }),
       ({ result, live }, jobId) => {
         record(result, jobId, live);
         absorbVolume(ctx, volume.clusterId, live, owns);

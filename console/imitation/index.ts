@@ -8,13 +8,20 @@ export interface Imitation {
   tasks: TaskFaults;
   hosts: HostFaults;
   access: AccessFaults;
+  /** The simulation's pace, which the delays are counted in. */
+  paceMs: number;
 }
 
 /**
  * Only a simulation that poses as a vendor's engine has that engine's faults. A console that advertises extensions
  * tells clients that it is ours, and one over real Gluster guards real files.
  */
-export function imitationOf(profile: ProfileName, isSimulated: boolean, extensions: boolean): Imitation {
+export function imitationOf(
+  profile: ProfileName,
+  isSimulated: boolean,
+  extensions: boolean,
+  paceMs: number,
+): Imitation {
   const imitated = isSimulated && !extensions ? profile : "guide";
-  return { tasks: taskFaults[imitated], hosts: hostFaults[imitated], access: accessFaults[imitated] };
+  return { tasks: taskFaults[imitated], hosts: hostFaults[imitated], access: accessFaults[imitated], paceMs };
 }

@@ -2,14 +2,13 @@ import type { BrickDetails } from "../backend";
 import { addBricks, type BrickChoice, replaceBrick } from "../commands/bricks";
 import type { NewBrick } from "../commands/layout";
 import { removeBricks, startMigration, stopMigration } from "../commands/tasks";
-import { poolOf } from "../context";
 import { Fault, found } from "../fault";
 import type { ApiRequest } from "../http/request";
-import type { Brick, Volume } from "../store/records";
-import { unlessBackend } from "../sync/pool";
+import type { Brick } from "../store/records";
 import type { Doc } from "../xml/documents";
 import { brickFacts } from "./brick-view";
 import { paths, required } from "./common";
+import { readBrickDetails } from "./live-reads";
 import { action, add, get, inV3, inV4, list, type Outcome, type Route, remove } from "./route";
 import { brickFigures, owned, statisticsRoutes } from "./statistics";
 import { arbitersIn, manipulateVolume, newBricksIn, onVolume, volumeOf } from "./volumes";
@@ -20,16 +19,9 @@ function brickOf(request: ApiRequest): Brick {
   return found(volumeOf(request).bricks.find(({ id }) => id === request.ids.brick));
 }
 
-/** Live, for each of `bricks`. A brick that is not running has none. */
-async function detailsOf(request: ApiRequest, volume: Volume, bricks: Brick[]): Promise<(BrickDetails | undefined)[]> {
-  const pool = poolOf(request.ctx, volume.clusterId);
-  const rows = volume.started ? await pool.brickDetails(volume.name, { full: true }).catch(unlessBackend) : undefined;
-  return bricks.map((brick) => rows?.find(({ host, path }) => host === brick.host && path === brick.path));
-}
-
 function statisticsOf(request: ApiRequest, brick: Brick, details: BrickDetails | undefined): Doc<"statistic">[] {
   const { href, id } = request.resource(paths.brick, request.ids.cluster, request.ids.volume, brick.id);
-  return details ? owned(href, { brick: { href, id } }, brickFigures(details)) : [];
+  return details ? owned(href, { brick: { href, id } }, brickFigures(details, request.ctx.imitation.tasks)) : [];
 }
 
 function detailsView({ port, pid, device, mountOptions, fsName, clients, memoryPools }: BrickDetails): Doc<"brick"> {
@@ -70,7 +62,7 @@ async function brickViews(
   const { ctx, ids } = request;
   const volume = volumeOf(request);
   const withStatistics = request.wantsStatistics("bricks");
-  const details = detailed || withStatistics ? await detailsOf(request, volume, bricks) : [];
+  const details = detailed || withStatistics ? await readBrickDetails(ctx, volume, bricks) : [];
   return bricks.map((brick, index) => {
     const live = details[index];
     return {
@@ -100,7 +92,9 @@ async function grow(request: ApiRequest<Doc<"bricks">>): Promise<Doc<"bricks">> 
     arbiterCount: arbitersIn(request, countIn(request, body, "arbiter_count")),
     force: request.flag("force"),
   });
-  return { brick: await brickViews(request, added, request.allContent || profile.showsAddedBrickDetails) };
+  // The bricks are added, so an imitated engine's failing read must not fail the request.
+  const detailed = (request.allContent || profile.showsAddedBrickDetails) && !request.ctx.imitation.tasks.brickDetails;
+  return { brick: await brickViews(request, added, detailed) };
 }
 
 function shrink(request: ApiRequest, bricks: Doc<"bricks"> | undefined): Promise<Outcome> {
@@ -112,10 +106,13 @@ function shrink(request: ApiRequest, bricks: Doc<"bricks"> | undefined): Promise
   return removeBricks(request.ctx, volumeOf(request), choices, how);
 }
 
-/** These actions know bricks only by name, and pass over a name that has no colon. */
-function namedIn({ body }: ActionRequest, operation: string): BrickChoice[] {
+/** These actions need each brick's name, and pass over one that has no colon. An engine goes by the id, if given. */
+function namedIn({ body, ctx }: ActionRequest, operation: string): BrickChoice[] {
   return (required(body.bricks, "Action", "bricks", operation).brick ?? [])
-    .map(({ name }) => ({ name: required(name, "GlusterBrick", "name", operation) }))
+    .map(({ id, name }) => ({
+      id: ctx.imitation.tasks.engine && id?.toLowerCase(),
+      name: required(name, "GlusterBrick", "name", operation),
+    }))
     .filter(({ name }) => name.includes(":"));
 }
 
@@ -163,6 +160,6 @@ export const brickRoutes: Route[] = [
   action(`${paths.brick}/replace`, manipulateVolume, replace, bare),
   ...statisticsRoutes(paths.brick, onVolume, async (request) => {
     const brick = brickOf(request);
-    return statisticsOf(request, brick, (await detailsOf(request, volumeOf(request), [brick]))[0]);
+    return statisticsOf(request, brick, (await readBrickDetails(request.ctx, volumeOf(request), [brick]))[0]);
   }),
 ];

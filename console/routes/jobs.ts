@@ -1,4 +1,3 @@
-import { isBackendError } from "../backend";
 import {
   addExternalJob,
   addExternalStep,
@@ -8,7 +7,7 @@ import {
   newStep,
 } from "../commands/jobs";
 import { checkTexts, oneOf } from "../commands/rules";
-import { hostsOf, poolOf } from "../context";
+import { hostsOf } from "../context";
 import { found } from "../fault";
 import type { ApiRequest } from "../http/request";
 import type { Fields } from "../search/match";
@@ -19,6 +18,7 @@ import { unlessBackend } from "../sync/pool";
 import type { Doc } from "../xml/documents";
 import { paths, required } from "./common";
 import { select, viewed } from "./listing";
+import { readTaskCounts } from "./live-reads";
 import { action, add, get, list, needs, type Route } from "./route";
 import { owned, statisticsRoutes, taskFigures } from "./statistics";
 
@@ -35,9 +35,14 @@ function progressOf({ description, status, startedAt, endedAt }: Job | Step): Do
   return { description, status, start_time: startedAt, end_time: endedAt };
 }
 
+function headOf(request: ApiRequest, pattern: string, ...ids: string[]): ReturnType<ApiRequest["resource"]> {
+  const head = request.resource(pattern, ...ids);
+  return request.ctx.imitation.tasks.omitsJobLinks ? { ...head, link: [] } : head;
+}
+
 function jobView(request: ApiRequest, job: Job): Doc<"job"> {
   return {
-    ...request.resource(paths.job, job.id),
+    ...headOf(request, paths.job, job.id),
     ...progressOf(job),
     owner: request.reference(paths.user, job.ownerId),
     last_updated: job.updatedAt,
@@ -51,13 +56,9 @@ async function stepStatistics(request: ApiRequest, job: Job, step: Step): Promis
   if (!step.volumeId) return [];
   const volume = request.store.volumes.get(step.volumeId);
   if (volume?.task?.jobId !== job.id) return undefined;
-  const pool = poolOf(request.ctx, volume.clusterId);
-  const counts = await pool.taskCounts(volume.name).catch((error) => {
-    if (!isBackendError(error, "not-found")) throw error;
-  });
-  // Counts do not name their task. A client commits on them, so they must not be those of a later migration.
-  if (!counts || (volume.task.kind === "migration" && (await pool.volume(volume.name))?.task?.id !== volume.task.id))
-    return undefined;
+  const counts = await readTaskCounts(request.ctx, volume, volume.task);
+  if (!counts) return undefined;
+  const faults = request.ctx.imitation.tasks;
   const { href, id } = request.resource(paths.step, job.id, step.id);
   return counts.flatMap((row) => {
     const hostId = hostsOf(request.ctx, volume.clusterId).find(({ address }) => address === row.host)?.id;
@@ -65,7 +66,10 @@ async function stepStatistics(request: ApiRequest, job: Job, step: Step): Promis
       paths.host,
       hostId ?? volume.bricks.find((brick) => brick.host === row.host)?.hostUuid,
     );
-    return owned(href, { host: host ?? { name: row.host }, step: { href, id } }, taskFigures(row), row.host);
+    const owners = { host: host ?? { name: row.host }, step: { href, id } };
+    // An engine gives every host's figure the same id, and 3.4 puts it under the host.
+    const under = (faults.engine === "3.4" && host?.href) || href;
+    return owned(under, owners, taskFigures(row, faults), faults.engine ? "" : row.host);
   });
 }
 
@@ -74,7 +78,7 @@ async function stepView(request: ApiRequest, job: Job, step: Step): Promise<Doc<
     ? await stepStatistics(request, job, step).catch(unlessBackend)
     : undefined;
   return {
-    ...request.resource(paths.step, job.id, step.id),
+    ...headOf(request, paths.step, job.id, step.id),
     ...progressOf(step),
     parent_step: request.reference(paths.step, job.id, step.parentId),
     job: request.reference(paths.job, job.id),

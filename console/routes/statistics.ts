@@ -2,6 +2,7 @@ import type { BrickDetails, HostStatistics, Nic, TaskCounts } from "../backend";
 import { found } from "../fault";
 import type { ApiRequest } from "../http/request";
 import { idFromName } from "../ids";
+import type { TaskFaults } from "../imitation/tasks";
 import type { Doc } from "../xml/documents";
 import { get, list, type Readers, type Route, type RouteOptions } from "./route";
 
@@ -57,23 +58,25 @@ export function diskFigures(sizes: Record<string, number>): Statistic[] {
   );
 }
 
-export function brickFigures({ capacity, malloc }: BrickDetails): Statistic[] {
+export function brickFigures({ capacity, malloc }: BrickDetails, { roundsSizes }: TaskFaults): Statistic[] {
+  const size = (bytes: number): number => (roundsSizes ? Number(bytes.toPrecision(2)) : bytes);
+  const block = (capacity?.blockSize ?? 0) * (roundsSizes ? 2 ** 20 : 1);
   return [
-    ...(capacity ? diskFigures({ total: capacity.total, free: capacity.free, block: capacity.blockSize }) : []),
+    ...(capacity ? diskFigures({ total: size(capacity.total), free: size(capacity.free), block }) : []),
     ...Object.entries(malloc).map(([name, value]) => figure(`malloc.${name}`, `mallinfo ${name}`, value, "none")),
   ];
 }
 
-export function taskFigures(counts: TaskCounts): Statistic[] {
+export function taskFigures(counts: TaskCounts, { engine }: TaskFaults): Statistic[] {
   const status = { running: "started", completed: "finished", stopped: "aborted", failed: "failed" }[counts.status];
   return [
     figure("files.moved", "Number of files moved", counts.moved, "none", "counter"),
-    figure("size.moved", "Size of files moved", counts.bytes, "bytes", "counter"),
+    figure("size.moved", "Size of files moved", counts.bytes, "bytes", engine ? "gauge" : "counter"),
     figure("files.skipped", "Number of files skipped", counts.skipped, "none", "counter"),
     figure("files.scanned", "Number of files scanned", counts.scanned, "none", "counter"),
     figure("files.failed", "Number of files that failed", counts.failed, "none", "counter"),
     figure("run.time", "Run time", counts.seconds, "seconds", "counter"),
-    figure("status", "Status on this host", status, "none"),
+    figure("status", "Status on this host", engine ? status.toUpperCase() : status, "none"),
   ];
 }
 

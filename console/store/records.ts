@@ -99,6 +99,19 @@ export interface VolumeTask {
   /** Whether it still holds the volume: a finished migration does, until it is committed or stopped. */
   open: boolean;
   bricks: BrickRef[];
+  /** For an imitated engine: the latest job that asked for another task since, and was refused. */
+  refusedJobId?: string;
+  /** For an imitated engine: the bricks that this migration or an earlier one named. */
+  markedBrickIds?: string[];
+}
+
+/** A task that was asked for and is not known to have begun, kept in case Gluster's answer is lost or the console dies. */
+export interface TaskRequest extends Pick<VolumeTask, "kind" | "bricks"> {
+  at: number;
+  userId?: string;
+  correlationId?: string;
+  /** The request before it, if that one's outcome is unknown too. */
+  earlier?: TaskRequest;
 }
 
 export interface Volume extends Layout {
@@ -111,8 +124,7 @@ export interface Volume extends Layout {
   bricks: Brick[];
   options: [name: string, value: string][];
   task?: VolumeTask;
-  /** A task that was asked for and is not known to have begun, kept in case Gluster's answer is lost or the console dies. */
-  starting?: Pick<VolumeTask, "kind" | "bricks"> & { at: number; userId?: string; correlationId?: string };
+  starting?: TaskRequest;
 }
 
 export interface HookCopy {

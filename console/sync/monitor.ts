@@ -1,5 +1,6 @@
 import { sweepJobs } from "../commands/jobs";
 import type { Context } from "../context";
+import { refreshBrickStatus } from "./brick-status";
 import { syncHooks } from "./hooks";
 import { isInTransit, syncHost, syncNics } from "./hosts";
 import { syncPool, syncVolume } from "./pool";
@@ -37,6 +38,8 @@ interface Chore {
 
 /** Keeps the store in step with the hosts. Each chore runs by itself, so one slow host or pool delays no other. */
 export class Monitor {
+  /** Whether a test keeps an imitated engine from refreshing the status of its bricks. */
+  holdsBrickStatus = false;
   readonly #running = new Map<string, Promise<void>>();
   #rested = new Map<string, { since: number; took: number }>();
   #timer?: NodeJS.Timeout;
@@ -58,14 +61,31 @@ export class Monitor {
 
   /** Reads everything afresh, and takes hosts as far as they will go. */
   async syncNow(): Promise<void> {
-    const again = async (chore: Chore): Promise<void> => {
-      while (this.#running.has(chore.key)) await this.#running.get(chore.key);
-      await this.#launch(chore);
-    };
+    const again = (chore: Chore): Promise<void> => this.#again(chore);
     for (let step = 0; step === 0 || (step < longestTransit && this.ctx.store.hosts.all().some(isInTransit)); step++) {
       await Promise.all(this.#hostChores().map(again));
     }
     await Promise.all(this.#poolChores().map(again));
+    if (!this.holdsBrickStatus) await this.refreshBrickStatus();
+  }
+
+  async refreshBrickStatus(): Promise<void> {
+    await Promise.all(this.#brickStatusChores().map((chore) => this.#again(chore)));
+  }
+
+  async #again(chore: Chore): Promise<void> {
+    while (this.#running.has(chore.key)) await this.#running.get(chore.key);
+    await this.#launch(chore);
+  }
+
+  #brickStatusChores(): Chore[] {
+    const { ctx } = this;
+    const paces = ctx.imitation.tasks.brickStatusPaces;
+    if (paces === undefined) return [];
+    const every = paces * ctx.imitation.paceMs;
+    return ctx.store.clusters
+      .all()
+      .map(({ id }) => ({ key: `bricks ${id}`, every, run: () => refreshBrickStatus(ctx, id) }));
   }
 
   #hostChores(): Chore[] {
@@ -97,6 +117,8 @@ export class Monitor {
     const chores: Chore[] = [
       ...this.#hostChores(),
       ...this.#poolChores(),
+      // With no pace to count in, only a test brings this refresh about.
+      ...this.#brickStatusChores().filter(({ every }) => every > 0 && !this.holdsBrickStatus),
       ...tasks.map((volume) => ({ key: `task ${volume.id}`, every: cadence.task, run: () => syncVolume(ctx, volume) })),
       { key: "sweep", every: 60_000, run: () => this.#sweep() },
     ];

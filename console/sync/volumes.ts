@@ -5,6 +5,7 @@ import { revokeAllOn } from "../commands/permissions";
 import type { Context } from "../context";
 import type { Volume } from "../store/records";
 import { brickKey } from "../store/store";
+import { withListedStatus } from "./brick-status";
 import { followTask, settleTask } from "./tasks";
 
 /** One difference between our record of a volume and Gluster's, with the event that reports it. */
@@ -82,11 +83,12 @@ function isCurrent(old: Volume, live: LiveVolume): boolean {
 export function absorbVolume(
   ctx: Context,
   clusterId: string,
-  live: LiveVolume,
+  reported: LiveVolume,
   owns?: (change: Change) => boolean,
 ): void {
   const { store } = ctx;
-  const old = store.volumes.get(live.id);
+  const old = store.volumes.get(reported.id);
+  const live = withListedStatus(ctx, old, reported);
   if (old && isCurrent(old, live) && !live.task && !old.task?.open && !old.starting) return;
   if (!store.clusters.get(clusterId) || (old && old.clusterId !== clusterId)) return;
   store.transaction(() => {

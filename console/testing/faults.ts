@@ -2,31 +2,42 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Reply } from "../http/reply";
 import { textReply } from "../http/reply";
 import type { SeenRequest } from "./requests";
+import { type Moment, withStalls } from "./stall";
 
 export interface InjectedFault {
   /**
    * - `drop-before`, `drop-after`: closes the connection, before or after the request has had its effect.
+   * - `drop-during`: closes the connection while the request's command on the hosts is under way. The command stalls
+   *   there, holding its locks, until `until` or `ms` lets it go on. A request without one is dropped after its effect.
    * - `unavailable`: answers 503 with a proxy's HTML page.
    * - `expire-session`: ends every login first.
    * - `delay`: waits `ms` first.
    */
-  kind: "drop-before" | "drop-after" | "unavailable" | "expire-session" | "delay";
+  kind: "drop-before" | "drop-during" | "drop-after" | "unavailable" | "expire-session" | "delay";
   /** Every request to the API unless given. */
   match?(request: SeenRequest): boolean;
   /** Matching requests to let through first. */
   skip?: number;
   /** Once unless given. */
   times?: number;
+  /** For `drop-during`, the longest stall: 1000 unless given. */
   ms?: number;
+  /** For `drop-during`: whether the command stalls before the hosts have it, or after, which is the default. */
+  at?: Moment;
+  /** For `drop-during`: the request whose arrival ends the stall. The next write unless given. */
+  until?(request: SeenRequest): boolean;
 }
 
 export type Interceptor = (request: SeenRequest, phase: "before" | "after") => unknown;
+
+const isWrite = ({ method }: SeenRequest): boolean => method !== "GET" && method !== "HEAD";
 
 /** Makes requests to the API go wrong on purpose. Logins through SSO are left alone. */
 export class Faults {
   #pending: (InjectedFault & { skip: number; times: number })[] = [];
   #interceptors: Interceptor[] = [];
   #latencyMs = 0;
+  readonly #stalled = new Map<() => void, (request: SeenRequest) => boolean>();
 
   inject(fault: InjectedFault): void {
     this.#pending.push({ ...fault, skip: fault.skip ?? 0, times: fault.times ?? 1 });
@@ -46,6 +57,7 @@ export class Faults {
     this.#pending = [];
     this.#interceptors = [];
     this.#latencyMs = 0;
+    for (const resume of this.#stalled.keys()) resume();
   }
 
   /** The console's side: serves a request, with whatever has been arranged for it. Undefined means a dropped connection. */
@@ -54,6 +66,7 @@ export class Faults {
     expireSessions: () => void,
     serve: () => Promise<Reply>,
   ): Promise<Reply | undefined> {
+    for (const [resume, until] of this.#stalled) if (until(request)) resume();
     const due = this.#pending.filter(
       (fault) => fault.times > 0 && (fault.match?.(request) ?? true) && fault.skip-- <= 0,
     );
@@ -66,8 +79,34 @@ export class Faults {
     if (has("unavailable"))
       return textReply(503, "text/html", "<html><body><h1>503 Service Unavailable</h1></body></html>");
     if (has("expire-session")) expireSessions();
+    const during = due.find(({ kind }) => kind === "drop-during");
+    if (during) return this.#dropDuring(during, serve);
     const reply = await serve();
     return (await this.#drops(request, "after")) || has("drop-after") ? undefined : reply;
+  }
+
+  #dropDuring(
+    { at = "after", ms = 1000, until = isWrite }: InjectedFault,
+    serve: () => Promise<Reply>,
+  ): Promise<undefined> {
+    return new Promise((drop, reject) => {
+      let stalled = false;
+      const stall = (moment: Moment): Promise<void> | undefined => {
+        if (stalled || moment !== at) return undefined;
+        stalled = true;
+        drop(undefined);
+        return new Promise((go) => {
+          const timer = setTimeout(resume, ms);
+          const waiting = this.#stalled.set(resume, until);
+          function resume(): void {
+            clearTimeout(timer);
+            waiting.delete(resume);
+            go();
+          }
+        });
+      };
+      withStalls(stall, serve).then(() => drop(undefined), reject);
+    });
   }
 
   async #drops(request: SeenRequest, phase: "before" | "after"): Promise<boolean> {

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { bricksXml, Client, clusterXml, expectStatus, hostXml, namedBricks, pool, volumeXml } from "./client";
+import { bricksXml, Client, clusterXml, expectStatus, hostXml, pool, volumeXml } from "./client";
 
 const profile = "engine-4.5";
 const replica = { type: "replicate", extra: "<replica_count>2</replica_count>" };
@@ -79,7 +79,9 @@ test("volumes and bricks have the later checks, and the DELETE still forces", as
   const used = (await http.list(`${volume}/statistics`)).find(({ name }) => name === "memory.used.size");
   expect(used).toMatchObject({ kind: "gauge", type: "integer", values: { value: { datum: "2000" } } });
 
-  const leaving = `<action>${namedBricks("s1.example.com:/bricks/more", "s2.example.com:/bricks/more")}</action>`;
+  const added = (await http.list(`${volume}/glusterbricks`)).slice(2);
+  const chosen = added.map(({ id, name }) => `<brick id="${id}"><name>${name}</name></brick>`);
+  const leaving = `<action><bricks>${chosen.join("")}</bricks></action>`;
   c.simulation.holdTasks();
   await http.act(`${volume}/glusterbricks/migrate`, leaving);
   expect(await http.list("jobs?search=status%3Dstarted")).toHaveLength(1);

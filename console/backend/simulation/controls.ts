@@ -1,6 +1,7 @@
 import type { HookKey } from "../host";
 import { includesBrick, parseBrick, sameBrick } from "../layout";
 import type { Growth, Pool, VolumeSpec } from "../pool";
+import type { CallName, Calls } from "./calls";
 import { Disks, fileName, placeOf } from "./disks";
 import { scheduleHeal } from "./heals";
 import { machineAt, otherHooks, reboot, storedHook } from "./host";
@@ -15,7 +16,10 @@ import type { Settings, SimulatedHost, SimulatedVolume, World } from "./world";
  * pools use the name. The console notices a change at its next sync.
  */
 export class Simulation {
-  constructor(private readonly world: World) {}
+  constructor(
+    private readonly world: World,
+    private readonly calls: Calls,
+  ) {}
 
   /** Writes `count` files of `bytes` each, spread evenly over the sets. Throws when one does not fit. */
   putFiles(name: string, { count, bytes = 1024 }: { count: number; bytes?: number }): void {
@@ -101,6 +105,31 @@ export class Simulation {
     const volume = this.volume(name);
     if (volume.task?.status !== "running") throw new Error(`No task is running on volume ${name}`);
     this.world.saveVolume(volume, { task: { ...volume.task, status: "failed" } });
+  }
+
+  /** The console's next `times` calls that take Gluster's lock on the volume find it taken. */
+  lockVolume(name: string, times = 1): void {
+    this.calls.lock(this.volume(name).name, times);
+  }
+
+  /** The console's next such call to a pool waits until released, before or after it has taken effect. */
+  holdCall(name: CallName, when: "before" | "after"): void {
+    this.calls.hold(this.callNamed(name), when);
+  }
+
+  /** Resolves once that call is waiting. */
+  whenHeld(name: CallName): Promise<void> {
+    return this.calls.reached(name);
+  }
+
+  /** Until released, every such call fails without effect, as if no host answered. */
+  failCalls(name: CallName): void {
+    this.calls.fail(this.callNamed(name));
+  }
+
+  /** Undoes `holdCall` and `failCalls`. */
+  releaseCall(name: CallName): void {
+    this.calls.release(name);
   }
 
   hideTaskCounts(address: string, hidden = true): void {
@@ -194,6 +223,21 @@ export class Simulation {
 
   startMigration(name: string, bricks: string[]): Promise<string> {
     return this.onVolume(name, (pool, volume) => pool.startMigration(volume, bricks.map(parseBrick)));
+  }
+
+  /** `gluster volume remove-brick <name> <bricks> stop`. */
+  stopMigration(name: string, bricks: string[]): Promise<void> {
+    return this.onVolume(name, (pool, volume) => pool.stopMigration(volume, bricks.map(parseBrick)));
+  }
+
+  /** `gluster volume rebalance <name> stop`. */
+  stopRebalance(name: string): Promise<void> {
+    return this.onVolume(name, (pool, volume) => pool.stopRebalance(volume));
+  }
+
+  private callNamed(name: CallName): CallName {
+    if (!(name in SimulatedPool.prototype)) throw new Error(`A pool has no call ${name}`);
+    return name;
   }
 
   private onVolume<T>(name: string, command: (pool: Pool, name: string) => Promise<T>): Promise<T> {

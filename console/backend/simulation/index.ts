@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import type { Backend } from "../backend";
 import { BackendError } from "../errors";
 import type { BackendStorage } from "../storage";
+import { Calls } from "./calls";
 import { Simulation } from "./controls";
 import { answering, SimulatedMachine } from "./host";
 import { SimulatedPool } from "./pool";
@@ -16,6 +17,7 @@ export interface SimulationOptions {
 /** Simulated hosts that accept any address and password. Their whole state is in `storage`. */
 export function createSimulation({ storage, paceMs }: SimulationOptions): { backend: Backend; controls: Simulation } {
   const world = new World(storage, paceMs);
+  const calls = new Calls();
   const backend: Backend = {
     capabilities: { stripe: true, fencing: true, iscsi: true, changeNetworks: true, guardsData: false },
     publicKey: () => "# This console's hosts are simulated, and need no key.",
@@ -32,8 +34,8 @@ export function createSimulation({ storage, paceMs }: SimulationOptions): { back
     },
     forget: async () => {},
     host: (address) => new SimulatedMachine(world, address),
-    pool: (addresses) => new SimulatedPool(world, addresses),
+    pool: (addresses) => calls.around(new SimulatedPool(world, addresses)),
     close: async () => {},
   };
-  return { backend, controls: new Simulation(world) };
+  return { backend, controls: new Simulation(world, calls) };
 }

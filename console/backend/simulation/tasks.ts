@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { includesBrick } from "../layout";
-import type { BrickRef, Task, TaskCounts } from "../pool";
+import type { BrickRef, Task, TaskCounts, TaskProgress } from "../pool";
 import { type Disk, Disks, placeOf } from "./disks";
 import type { SimulatedTask, SimulatedVolume, World } from "./world";
 
@@ -52,6 +52,14 @@ export function countsOf(world: World, task: SimulatedTask): TaskCounts[] {
   return task.counts
     .filter(({ host }) => !world.host(host)?.failed && !world.host(host)?.hidesTaskCounts)
     .map((row) => ({ ...row, status: task.status }));
+}
+
+export function progressOf(world: World, task: SimulatedTask): TaskProgress {
+  const rows = countsOf(world, task);
+  const sum = (key: keyof TaskProgress | "skipped"): number => rows.reduce((total, row) => total + row[key], 0);
+  // For a migration, `cli_xml_output_vol_rebalance_status` adds the skipped files to the failures.
+  const failed = sum("failed") + (task.kind === "migration" ? sum("skipped") : 0);
+  return { scanned: sum("scanned"), moved: sum("moved"), failed, bytes: sum("bytes") };
 }
 
 export function isLeaving(set: Disk[], bricks: BrickRef[]): boolean {

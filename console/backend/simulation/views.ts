@@ -2,7 +2,7 @@ import { isArbiter } from "../layout";
 import type { BrickDetails, Volume } from "../pool";
 import { brickStatus } from "./disks";
 import { advanceHeal } from "./heals";
-import { advanceTask } from "./tasks";
+import { advanceTask, progressOf } from "./tasks";
 import type { SimulatedVolume, World } from "./world";
 
 /** Brings a volume up to the present. Whatever reads or changes one does this first. */
@@ -26,7 +26,16 @@ export function viewOf(world: World, volume: SimulatedVolume): Volume {
       arbiter: isArbiter(volume, index),
       status: brickStatus(world, volume, brick),
     })),
-    task: task && started ? { id: task.id, kind: task.kind, status: task.status, bricks: [...task.bricks] } : undefined,
+    task:
+      task && started
+        ? {
+            id: task.id,
+            kind: task.kind,
+            status: task.status,
+            bricks: [...task.bricks],
+            progress: progressOf(world, task),
+          }
+        : undefined,
   };
 }
 
