@@ -27,7 +27,7 @@ export function hostsOf(ctx: Context, clusterId: string): Host[] {
 }
 
 export function upHosts(ctx: Context, clusterId: string): Host[] {
-  return hostsOf(ctx, clusterId).filter((host) => host.status === "up");
+  return hostsOf(ctx, clusterId).filter((host) => host.status === "up" && !host.joining);
 }
 
 /** The hosts of a cluster that have joined its pool, those that are up first. */

@@ -55,6 +55,10 @@ export interface Profile {
   rebootsNewHosts: boolean;
   /** Whether a brick is named by its host's address on the cluster's `gluster` network. */
   glusterNetwork: boolean;
+  /** Without it, only its name tells that an interface is a VLAN device. */
+  describesVlans: boolean;
+  /** The status detail of a host that could not join the pool. */
+  probeFailure: string;
 
   stripes: boolean;
   /** The checks on replica counts, placement and running migrations that came after 3.4. */
@@ -97,6 +101,8 @@ const engine34: Profile = {
   newHostStatus: "installing",
   rebootsNewHosts: false,
   glusterNetwork: false,
+  describesVlans: false,
+  probeFailure: "gluster_command_failed",
   stripes: true,
   laterVolumeChecks: false,
   followsTasksFrom: "3.4",
@@ -132,6 +138,8 @@ const guide: Profile = {
   newClusters: "gluster",
   keepsDefaultCluster: false,
   newHostStatus: "unassigned",
+  describesVlans: true,
+  probeFailure: "gluster_peer_probe_failed",
   followsTasksFrom: "3.0",
   stopsFailedMigrations: true,
   missesCaseChanges: false,
@@ -154,6 +162,7 @@ const engine45: Profile = {
   virtNeedsCpu: false,
   rebootsNewHosts: true,
   glusterNetwork: true,
+  describesVlans: true,
   stripes: false,
   laterVolumeChecks: true,
 };

@@ -24,6 +24,7 @@ export type { Event, EventQuery, EventSpec, Events, FollowOptions, Severity } fr
 export type { Group, GroupSpec, Groups } from "./collections/groups";
 export type { Hook, HookConflict, HookResolution, Hooks } from "./collections/hooks";
 export type { FenceType, HostHandle, HostWaitOptions, IscsiTarget } from "./collections/host";
+export type { JoinState, JoinWatch } from "./collections/host-join";
 export type { Bond, HostNetwork, HostNetworkSpec, HostNetworks } from "./collections/host-networks";
 export type { Host, HostCredentials, HostPatch, HostSpec, HostStatus, Hosts } from "./collections/hosts";
 export type { Job, JobStatus, Jobs, Step, Task, TaskKind, TaskProgress } from "./collections/jobs";

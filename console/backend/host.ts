@@ -62,6 +62,8 @@ export interface NicConfig {
   network?: string;
   bootProtocol: "none" | "dhcp" | "static";
   ip?: { address: string; netmask: string; gateway?: string };
+  /** `netmask` is a prefix length. Absent: none. */
+  ipv6?: { bootProtocol: string; address?: string; netmask?: string; gateway?: string };
   mtu?: number;
   vlan?: { id: number; base: string };
   bond?: { slaves: string[]; options: [name: string, value: string][] };

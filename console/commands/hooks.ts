@@ -77,6 +77,10 @@ export function contentOf(content: Buffer): Pick<Hook, "base64" | "checksum"> {
   return { base64: content.toString("base64"), checksum: createHash("md5").update(content).digest("hex") };
 }
 
+function vdsmFault(words: string): Fault {
+  return failure(400, `${words}: rc=0 out=() err=()`);
+}
+
 /** `add` gives the script to the hosts that lack it. `copy` spreads one version: that of `source`, or the console's. */
 export function resolveHook(ctx: Context, target: Hook, type: "add" | "copy", source?: Host): Promise<string> {
   const action = `${type === "add" ? "add" : "update"} Gluster Hook`;
@@ -94,12 +98,20 @@ export function resolveHook(ctx: Context, target: Hook, type: "add" | "copy", so
       throw conflict(`Cannot ${action}. The server ${from.name} does not have it.`);
     needUp(hosts, action);
     const work = async (): Promise<Buffer> => {
+      if (type === "add" && ctx.imitation.hosts.cannotAddHooks) {
+        const checksum = createHash("sha256").update(Buffer.from(hook.base64, "base64")).digest("hex");
+        throw vdsmFault(`hook file check sum:${checksum} mismatch false`);
+      }
       const content = from
         ? await ctx.backend.host(from.address).readHook(hook.key)
         : Buffer.from(hook.base64, "base64");
       await Promise.all(
         hosts.map(({ address }) => ctx.backend.host(address).writeHook(hook.key, content, hook.enabled)),
       );
+      if (from && ctx.imitation.hosts.copiesHooksToEveryHost && !hook.copies.every(present)) {
+        const { file, command, stage } = hook.key;
+        throw vdsmFault(`hook ${file} of command ${command}, level ${stage.toLowerCase()} not found`);
+      }
       return content;
     };
     return perform(ctx, describe(hook, action, "Resolving", code + 1), work, (content) => {

@@ -14,8 +14,11 @@ export interface Credentials extends Omit<Enrolment, "address"> {
   usesKey: boolean;
 }
 
-export function entering(status: HostStatus, statusDetail?: string): Pick<Host, "status" | "statusDetail" | "since"> {
-  return { status, statusDetail, since: Date.now() };
+export function entering(
+  status: HostStatus,
+  statusDetail?: string,
+): Pick<Host, "status" | "statusDetail" | "since" | "joining"> {
+  return { status, statusDetail, since: Date.now(), joining: undefined };
 }
 
 export async function enrol(

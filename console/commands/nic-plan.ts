@@ -4,7 +4,7 @@ import { conflict, invalid } from "../fault";
 import type { HostNic, Network } from "../store/records";
 import { managementNetworkName } from "../store/seed";
 
-export type Addressing = Pick<NicConfig, "bootProtocol" | "ip">;
+export type Addressing = Pick<NicConfig, "bootProtocol" | "ip" | "ipv6">;
 
 /** A network, or just an address, on a physical interface or a bond. */
 export interface Attachment extends Addressing {
@@ -29,13 +29,14 @@ export function networkingOf(nics: HostNic[]): Networking {
     bonds: new Map(nics.flatMap(({ name, bond }) => (bond ? [[name, bond]] : []))),
     attachments: nics
       .filter(({ network, ip, vlan, bootProtocol }) => network || ip || vlan || bootProtocol !== "none")
-      .map(({ name, network, vlan, mtu, bootProtocol, ip }) => ({
+      .map(({ name, network, vlan, mtu, bootProtocol, ip, ipv6 }) => ({
         base: vlan?.base ?? name,
         network,
         vlan: vlan?.id,
         mtu,
         bootProtocol,
         ip,
+        ipv6,
       })),
   };
 }
@@ -45,8 +46,8 @@ export function attachmentOf(
   base: string,
   addressing: Addressing = { bootProtocol: "none" },
 ): Attachment {
-  const { bootProtocol, ip } = addressing;
-  return { base, network: network.name, vlan: network.vlan, mtu: network.mtu || undefined, bootProtocol, ip };
+  const { bootProtocol, ip, ipv6 } = addressing;
+  return { base, network: network.name, vlan: network.vlan, mtu: network.mtu || undefined, bootProtocol, ip, ipv6 };
 }
 
 function checkBonds(nics: HostNic[], { bonds, attachments }: Networking, refusal: string): void {
@@ -97,10 +98,18 @@ function configsOf(nics: HostNic[], { bonds, attachments }: Networking): Map<str
   for (const { name, bond, vlan } of nics) if (!bond && !vlan) configs.set(name, { name, bootProtocol: "none" });
   for (const [name, bond] of bonds) configs.set(name, { name, bootProtocol: "none", bond });
   for (const attachment of attachments) {
-    const { base, network, vlan, mtu, bootProtocol, ip } = attachment;
+    const { base, network, vlan, mtu, bootProtocol, ip, ipv6 } = attachment;
     const name = nicNameOf(attachment);
     const kind = vlan === undefined ? { bond: bonds.get(name) } : { vlan: { id: vlan, base } };
-    configs.set(name, { name, network, mtu, bootProtocol, ip: bootProtocol === "static" ? ip : undefined, ...kind });
+    configs.set(name, {
+      name,
+      network,
+      mtu,
+      bootProtocol,
+      ip: bootProtocol === "static" ? ip : undefined,
+      ipv6,
+      ...kind,
+    });
   }
   return configs;
 }

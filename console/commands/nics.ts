@@ -36,6 +36,9 @@ export interface NetworkingEdit {
   code: number;
   /** As in "Network storage was attached to eth1". */
   done: string;
+  /** The job's description, up to the host's name. */
+  job?: string;
+  leavesNoEvent?: boolean;
   edit(networking: Networking): void;
 }
 
@@ -43,7 +46,7 @@ export interface NetworkingEdit {
 export function editNetworking(
   ctx: Context,
   hostId: string,
-  { action, code, done, edit }: NetworkingEdit,
+  { action, code, done, job = "Changing the networks of Host", leavesNoEvent, edit }: NetworkingEdit,
 ): Promise<string> {
   return withNetworking(ctx, hostId, action, (host) => {
     const wanted = networkingOf(host.nics);
@@ -59,16 +62,28 @@ export function editNetworking(
     const change = planChange(host.nics, wanted, action);
     return perform(
       ctx,
-      { action, job: `Changing the networks of Host ${host.name}`, about: { host }, failed: code + 1 },
+      { action, job: `${job} ${host.name}`, about: { host }, failed: code + 1 },
       async () => {
         await ctx.backend.host(host.address).changeNics(change);
         return readNics(ctx, host);
       },
       (nics) => {
         ctx.store.hosts.patch(hostId, { nics });
-        audit(ctx, code, `${done} on Host ${host.name}.`, { host });
+        if (!leavesNoEvent) audit(ctx, code, `${done} on Host ${host.name}.`, { host });
       },
     );
+  });
+}
+
+/** The `setupnetworks` of either dialect. */
+export function setUpNetworking(ctx: Context, hostId: string, edit: NetworkingEdit["edit"]): Promise<string> {
+  return editNetworking(ctx, hostId, {
+    action: "setup Networks",
+    code: 1102,
+    done: "Networks were set up",
+    job: "Configuring networks on host",
+    leavesNoEvent: ctx.imitation.hosts.silentNetworkSetup,
+    edit,
   });
 }
 

@@ -1,6 +1,7 @@
-import { type Attachment, attachmentOf, type Networking, networkingOf } from "../commands/nic-plan";
-import { commitNetworking, editNetworking } from "../commands/nics";
-import { checkRange } from "../commands/rules";
+import { isIPv6 } from "node:net";
+import { type Addressing, type Attachment, attachmentOf, type Networking, networkingOf } from "../commands/nic-plan";
+import { commitNetworking, setUpNetworking } from "../commands/nics";
+import { checkRange, oneOf } from "../commands/rules";
 import { found, invalid } from "../fault";
 import type { ApiRequest } from "../http/request";
 import { idFromName } from "../ids";
@@ -27,10 +28,12 @@ function attachmentView(request: ApiRequest, attachment: Attachment): Attachment
   const hostId = hostOf(request).id;
   const network = networksFor(request).find(({ name }) => name === attachment.network);
   const assignment = { assignment_method: attachment.bootProtocol, ip: { ...attachment.ip, version: "v4" } };
+  const { bootProtocol = "none", ...ipv6 } = attachment.ipv6 ?? {};
+  const second = { assignment_method: bootProtocol, ip: { ...ipv6, version: "v6" } };
   return {
     ...request.reference(hostAttachment, hostId, idOf(request, attachment)),
     in_sync: network?.vlan === attachment.vlan && (!network?.mtu || network.mtu === attachment.mtu),
-    ip_address_assignments: { ip_address_assignment: [assignment] },
+    ip_address_assignments: { ip_address_assignment: [assignment, second] },
     host: request.reference(paths.host, hostId),
     host_nic: request.reference(paths.nic, hostId, nicsOf(request).find(({ name }) => name === attachment.base)?.id),
     network: request.reference(paths.network, network?.id),
@@ -51,6 +54,26 @@ function existing(request: ApiRequest, { attachments }: Networking, doc: Attachm
   return attachments.find(({ network }) => network === name);
 }
 
+function ipv6In({ assignment_method, ip }: Doc<"ip_address_assignment">): Addressing["ipv6"] {
+  const methods = ["none", "static", "dhcp", "autoconf", "poly_dhcp_autoconf"];
+  const bootProtocol = oneOf("BootProtocol", assignment_method ?? "static", methods);
+  if (bootProtocol !== "static") return bootProtocol === "none" ? undefined : { bootProtocol };
+  const { address = "", netmask = "", gateway } = ip ?? {};
+  if (!isIPv6(address) || !/^\d+$/.test(netmask) || Number(netmask) > 128 || (gateway && !isIPv6(gateway))) {
+    throw invalid("Cannot setup Networks. A static IPv6 boot protocol needs a valid address and prefix length.");
+  }
+  return { bootProtocol, address, netmask, gateway: gateway || undefined };
+}
+
+function addressingAfter({ ctx }: ApiRequest, doc: AttachmentDoc, old: Addressing | undefined): Addressing {
+  const assignments = doc.ip_address_assignments?.ip_address_assignment ?? [];
+  const v4 = assignments.find(({ ip }) => ip?.version !== "v6");
+  const v6 = assignments.find(({ ip }) => ip?.version === "v6");
+  const kept = doc.ip_address_assignments && ctx.imitation.hosts.replacesIpConfiguration ? undefined : old;
+  const { bootProtocol = "none", ip } = addressingIn(v4?.assignment_method, v4?.ip) ?? kept ?? {};
+  return { bootProtocol, ip, ipv6: v6 ? ipv6In(v6) : kept?.ipv6 };
+}
+
 function modify(request: ApiRequest, networking: Networking, doc: AttachmentDoc): Attachment {
   const old = existing(request, networking, doc);
   const network = resolve("Network", networksFor(request), isGiven(doc.network) ? doc.network : { name: old?.network });
@@ -59,8 +82,7 @@ function modify(request: ApiRequest, networking: Networking, doc: AttachmentDoc)
     "NetworkAttachment",
     "hostNic.id|name",
   );
-  const assignment = doc.ip_address_assignments?.ip_address_assignment?.find(({ ip }) => ip?.version !== "v6");
-  const next = attachmentOf(network, base, addressingIn(assignment?.assignment_method, assignment?.ip) ?? old);
+  const next = attachmentOf(network, base, addressingAfter(request, doc, old));
   networking.attachments = [...networking.attachments.filter((one) => one !== old), next];
   return next;
 }
@@ -71,12 +93,7 @@ function drop(request: ApiRequest, networking: Networking, doc: AttachmentDoc): 
 }
 
 function setUp(request: ApiRequest, edit: (networking: Networking) => void): Promise<string> {
-  return editNetworking(request.ctx, hostOf(request).id, {
-    action: "setup Networks",
-    code: 1102,
-    done: "Networks were set up",
-    edit,
-  });
+  return setUpNetworking(request.ctx, hostOf(request).id, edit);
 }
 
 async function setUpChanges(request: ApiRequest<Doc<"action">>): Promise<string> {

@@ -1,5 +1,5 @@
-import { attachmentOf, type Networking, nicNameOf } from "../commands/nic-plan";
-import { editNetworking } from "../commands/nics";
+import { type Addressing, attachmentOf, type Networking, nicNameOf } from "../commands/nic-plan";
+import { editNetworking, setUpNetworking } from "../commands/nics";
 import { conflict, found, invalid } from "../fault";
 import type { ApiRequest } from "../http/request";
 import type { Network } from "../store/records";
@@ -12,6 +12,12 @@ import { action, add, inV3, type Route, remove, update } from "./route";
 
 function networkIn(request: ApiRequest, reference: Reference): Network {
   return resolve("Network", networksFor(request), reference);
+}
+
+function checkHostIsIdle(request: ApiRequest): void {
+  if (request.ctx.imitation.hosts.refusesNicEditsWhileUp && hostOf(request).status === "up") {
+    throw conflict("Cannot edit Network while Host is Active, change the Host to Maintenance mode and try again.");
+  }
 }
 
 async function addBond(request: ApiRequest<Doc<"host_nic">>): Promise<Doc<"host_nic">> {
@@ -41,6 +47,7 @@ async function updateNic(request: ApiRequest<Doc<"host_nic">>): Promise<Doc<"hos
   const { body } = request;
   const nic = nicOf(request);
   const network = isGiven(body.network) ? networkIn(request, body.network) : undefined;
+  if (network) checkHostIsIdle(request);
   const edit = (networking: Networking): void => {
     if (nic.bond && body.bonding) setBond(request, networking, nic.name, body.bonding);
     const old = networking.attachments.find((one) => nicNameOf(one) === nic.name);
@@ -93,6 +100,7 @@ function attach(request: ApiRequest<Doc<"action">>): Promise<string> {
 function detach(request: ApiRequest<Doc<"action">>): Promise<string> {
   const nic = nicOf(request);
   const network = isGiven(request.body.network) ? networkIn(request, request.body.network).name : nic.network;
+  checkHostIsIdle(request);
   const edit = (networking: Networking): void => {
     const old = networking.attachments.find(
       (one) => one.network === network && [one.base, nicNameOf(one)].includes(nic.name),
@@ -104,31 +112,39 @@ function detach(request: ApiRequest<Doc<"action">>): Promise<string> {
   return editNetworking(request.ctx, hostOf(request).id, { action: "detach Network", code: 922, done, edit });
 }
 
-/** Version 3 takes the whole of the wanted state: a bond or network that is not listed goes. */
+/**
+ * Version 3 takes the whole of the wanted state: a bond or network that is not listed goes. As in the engine's
+ * `SetupNetworksHelper`, what carries no network, and a network that is listed as it is, are left alone.
+ */
 function setUpAll(request: ApiRequest<Doc<"action">>): Promise<string> {
   const wanted = required(request.body.host_nics, "Action", "hostNics", "setupNetworks").host_nic ?? [];
-  const edit = (networking: Networking): void => {
+  return setUpNetworking(request.ctx, hostOf(request).id, (networking) => {
     const named = wanted.map((doc) => ({ doc, name: nicNameIn(request, doc) }));
-    for (const name of networking.bonds.keys())
-      if (!named.some((one) => one.name === name)) networking.bonds.delete(name);
-    for (const { doc, name } of named) if (doc.bonding) setBond(request, networking, name, doc.bonding);
-    networking.attachments = named.flatMap(({ doc, name }) => {
+    const isListed = (name: string): boolean => named.some((one) => one.name === name);
+    const removed = [...networking.bonds.keys()].filter((name) => !isListed(name));
+    for (const name of removed) networking.bonds.delete(name);
+    for (const { doc, name } of named)
+      if (doc.bonding) setBond(request, networking, name, { ...doc.bonding, options: doc.bonding.options ?? {} });
+
+    const listed = named.flatMap(({ doc, name }) => {
       if (!isGiven(doc.network)) return [];
-      return [
-        attachmentOf(
-          networkIn(request, doc.network),
-          name.replace(/\.\d+$/, ""),
-          addressingIn(doc.boot_protocol, doc.ip),
-        ),
-      ];
+      const network = networkIn(request, doc.network);
+      const { bootProtocol = "none", ip } = addressingIn(doc.boot_protocol, doc.ip) ?? {};
+      const old = networking.attachments.find((one) => one.network === network.name);
+      const next = attachmentOf(network, name.replace(/\.\d+$/, ""), { bootProtocol, ip, ipv6: old?.ipv6 });
+      return old && nicNameOf(old) === name && isAddressedAlike(old, next) ? old : next;
     });
-  };
-  return editNetworking(request.ctx, hostOf(request).id, {
-    action: "setup Networks",
-    code: 1102,
-    done: "Networks were set up",
-    edit,
+    const gone = [...removed, ...[...networking.bonds.values()].flatMap(({ slaves }) => slaves)];
+    const bare = networking.attachments.filter(
+      (old) => !old.network && !gone.includes(old.base) && !listed.some((one) => nicNameOf(one) === nicNameOf(old)),
+    );
+    networking.attachments = [...bare, ...listed];
   });
+}
+
+function isAddressedAlike(a: Addressing, b: Addressing): boolean {
+  const isSameIp = (["address", "netmask", "gateway"] as const).every((part) => a.ip?.[part] === b.ip?.[part]);
+  return a.bootProtocol === b.bootProtocol && (a.bootProtocol !== "static" || isSameIp);
 }
 
 export const nicChangeRoutes: Route[] = [

@@ -76,6 +76,7 @@ export function nicView(request: ApiRequest, nic: Nic): Doc<"host_nic"> {
   const resource = request.resource(paths.nic, hostId, nic.id);
   const masters = all.filter(({ bond }) => bond?.slaves.includes(nic.name));
   const network = networksFor(request).find(({ name }) => name === nic.network);
+  const isBareVlan = nic.vlan && !request.profile.describesVlans;
   return {
     ...resource,
     link: [...resource.link, ...masters.map((master) => ({ rel: "master", href: refer(master).href }))],
@@ -101,6 +102,7 @@ export function nicView(request: ApiRequest, nic: Nic): Doc<"host_nic"> {
     status: nic.up ? "up" : "down",
     mtu: nic.mtu,
     bridged: network?.vm ?? false,
+    ...(isBareVlan && { vlan: undefined, mac: undefined, speed: undefined, status: undefined }),
   };
 }
 

@@ -76,6 +76,8 @@ export interface Host {
   install?: { reboot: boolean; activate: boolean };
   /** Whether it has joined its cluster's pool. */
   peered: boolean;
+  /** It reads `up`, and is yet to be probed. Only an imitated engine has such hosts. */
+  joining?: boolean;
   /** Absent until it has been installed. */
   facts?: HostFacts;
   nics: HostNic[];

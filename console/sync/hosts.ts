@@ -28,7 +28,7 @@ function fail(ctx: Context, host: Host, { code, message }: BackendError): void {
         ? ["non_responsive", undefined, [12, `is non responsive: ${message}`, "error"]]
         : code === "not-installed"
           ? ["non_operational", "gluster_command_failed", [517, `is non operational: ${message}`, "warning"]]
-          : ["non_operational", "gluster_peer_probe_failed", [4436, `could not join the pool: ${message}`, "error"]];
+          : ["non_operational", ctx.profile.probeFailure, [4436, `could not join the pool: ${message}`, "error"]];
   if (status !== host.status) move(ctx, host, { ...entering(status, detail), install: undefined }, notice);
 }
 
@@ -59,21 +59,25 @@ async function bringUp(ctx: Context, host: Host): Promise<void> {
     return alone;
   });
   if (first) await syncPool(ctx, host.clusterId);
-  await syncHooks(ctx, host.clusterId, [host]);
+  if (!ctx.imitation.hosts.findsHooksLate) await syncHooks(ctx, host.clusterId, [host]);
   move(ctx, host, entering("up"), [13, "is up."]);
+}
+
+function initialize(ctx: Context, host: Host): Promise<void> | void {
+  return ctx.imitation.hosts.upBeforeProbe ? move(ctx, host, { ...entering("up"), joining: true }) : bringUp(ctx, host);
 }
 
 /** What the console does next for a host that is on its way somewhere. A restart picks up from the stored status. */
 const steps: Partial<Record<HostStatus, (ctx: Context, host: Host) => Promise<void> | void>> = {
   installing: install,
   reboot: (ctx, host) => move(ctx, host, afterInstall(host.install?.activate ?? true)),
-  initializing: bringUp,
-  unassigned: bringUp,
+  initializing: initialize,
+  unassigned: initialize,
   preparing_for_maintenance: (ctx, host) => move(ctx, host, entering("maintenance"), [15, "is in Maintenance mode."]),
 };
 
 export function isInTransit(host: Host): boolean {
-  return host.status in steps;
+  return host.status in steps || host.joining === true;
 }
 
 /** Takes the host one step on its way, or checks that it still answers, or tries to get it back. */
@@ -81,12 +85,14 @@ export async function syncHost(ctx: Context, id: string): Promise<void> {
   const host = ctx.store.hosts.get(id);
   if (!host) return;
   try {
-    if (host.status === "up") await ctx.backend.host(host.address).ping();
+    if (host.joining) await bringUp(ctx, host);
+    else if (host.status === "up") await ctx.backend.host(host.address).ping();
     else if (host.status === "non_responsive" || host.status === "non_operational") await bringUp(ctx, host);
     else await steps[host.status]?.(ctx, host);
   } catch (error) {
     if (!isBackendError(error)) throw error;
-    fail(ctx, host, error);
+    // A glusterd that is busy has not failed, and is asked again at the next look.
+    if (error.code !== "busy") fail(ctx, host, error);
   }
 }
 

@@ -16,18 +16,22 @@ export interface Cadence {
   pool: number;
   /** Between looks at hooks and network interfaces. */
   inventory: number;
+  /** Between the looks of an imitated engine at hooks. */
+  hookJob: number;
 }
 
-export const realCadence: Cadence = { hostStep: 0, task: 1000, pool: 3000, inventory: 10_000 };
+export const realCadence: Cadence = { hostStep: 0, task: 1000, pool: 3000, inventory: 10_000, hookJob: 7_200_000 };
 
 export function simulatedCadence(paceMs: number): Cadence {
   const pool = Math.max(2 * paceMs, 200);
-  return { hostStep: paceMs / 2, task: Math.max(paceMs / 4, 20), pool, inventory: 2 * pool };
+  // With no pace, two hours never pass, so that a test decides when hooks are found.
+  const hookJob = 120 * paceMs || Number.POSITIVE_INFINITY;
+  return { hostStep: paceMs / 2, task: Math.max(paceMs / 4, 20), pool, inventory: 2 * pool, hookJob };
 }
 
 const eventDays = 30;
-/** Installing, rebooting, initializing. */
-const longestTransit = 3;
+/** Installing, rebooting, initializing, joining. */
+const longestTransit = 4;
 const longestRest = 10_000;
 
 interface Chore {
@@ -103,7 +107,11 @@ export class Monitor {
     return [
       ...ctx.store.clusters.all().flatMap(({ id }) => [
         { key: `pool ${id}`, every: cadence.pool, run: () => syncPool(ctx, id) },
-        { key: `hooks ${id}`, every: cadence.inventory, run: () => syncHooks(ctx, id) },
+        {
+          key: `hooks ${id}`,
+          every: ctx.imitation.hosts.findsHooksLate ? cadence.hookJob : cadence.inventory,
+          run: () => syncHooks(ctx, id),
+        },
       ]),
       ...ctx.store.hosts
         .all()

@@ -10,10 +10,11 @@ export interface InjectedFault {
    * - `drop-during`: closes the connection while the request's command on the hosts is under way. The command stalls
    *   there, holding its locks, until `until` or `ms` lets it go on. A request without one is dropped after its effect.
    * - `unavailable`: answers 503 with a proxy's HTML page.
+   * - `empty`, `garbled`: serves the request, and answers 200 with no body, or with a document that breaks off.
    * - `expire-session`: ends every login first.
    * - `delay`: waits `ms` first.
    */
-  kind: "drop-before" | "drop-during" | "drop-after" | "unavailable" | "expire-session" | "delay";
+  kind: "drop-before" | "drop-during" | "drop-after" | "unavailable" | "empty" | "garbled" | "expire-session" | "delay";
   /** Every request to the API unless given. */
   match?(request: SeenRequest): boolean;
   /** Matching requests to let through first. */
@@ -81,7 +82,9 @@ export class Faults {
     if (has("expire-session")) expireSessions();
     const during = due.find(({ kind }) => kind === "drop-during");
     if (during) return this.#dropDuring(during, serve);
-    const reply = await serve();
+    const served = await serve();
+    const isSpoilt = has("empty") || has("garbled");
+    const reply = isSpoilt ? textReply(200, "application/xml", has("empty") ? "" : "<host><name>") : served;
     return (await this.#drops(request, "after")) || has("drop-after") ? undefined : reply;
   }
 

@@ -1,3 +1,4 @@
+import { cannot, GlusterError } from "../errors";
 import type { Client } from "../http/client";
 import { member } from "../http/url";
 import { command } from "../http/write";
@@ -64,11 +65,21 @@ export class Hooks extends NamedCollection<Hook> {
     return this.#act(id, "disable", {}, (hook) => hook.status === "disabled" && !hook.conflicts.includes("status"));
   }
 
-  resolve(id: string, resolution: HookResolution): Promise<void> {
+  /** oVirt 4.5 cannot `add`, which is then `unsupported`. */
+  async resolve(id: string, resolution: HookResolution): Promise<void> {
     const [conflict, hostId] =
       resolution.type === "add" ? (["missing"] as const) : (["content", resolution.hostId] as const);
     const action = { resolution_type: resolution.type, host: ref(hostId) };
-    return this.#act(id, "resolve", action, (hook) => !hook.conflicts.includes(conflict));
+    try {
+      await this.#act(id, "resolve", action, (hook) => !hook.conflicts.includes(conflict));
+    } catch (error) {
+      // The engine sends the checksum under another name than VDSM's `glusterHookAdd` expects.
+      const isEnginesFault = error instanceof GlusterError && /check sum:\w+ mismatch false/i.test(error.detail);
+      if (resolution.type !== "add" || !isEnginesFault) throw error;
+      const why = "this engine cannot add a hook to a host, as the host rejects the checksum that the engine sends";
+      const next = "Copy the script to each host that lacks it, and have the engine sync hooks.";
+      throw new GlusterError("unsupported", cannot(`resolve hook ${id}`, why, next), { cause: error });
+    }
   }
 
   /** Erases the script from every host. */

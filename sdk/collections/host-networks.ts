@@ -122,7 +122,7 @@ export function carried(layout: HostLayout, networkId: string): HostLayout["netw
   return layout.networks.find((network) => network.networkId === networkId);
 }
 
-export function nicNamed(doing: string, { nics }: HostLayout, name: string): Nic {
+function nicNamed(doing: string, { nics }: HostLayout, name: string): Nic {
   const nic = nics.find((each) => each.name === name);
   if (nic) return nic;
   const next = `It has ${nics.map((each) => each.name).join(", ") || "none"}.`;

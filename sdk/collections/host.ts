@@ -126,15 +126,25 @@ export class HostHandle {
     });
   }
 
-  /** Waits for one of `targets`. Throws `failed` as soon as the host is in a state of `failOn`. */
+  /**
+   * Waits for one of `targets`, and for `up` also until the host has joined its pool. Throws `failed` as soon as the
+   * host is in a state of `failOn`.
+   */
   waitFor(targets: HostStatus | readonly HostStatus[], options: HostWaitOptions = {}): Promise<Host> {
     const wanted = [targets].flat();
     const goal = wanted.join(" or ");
     const hosts = new Hosts(this.client.with({ signal: options.signal }));
+    const joins = wanted.includes("up") ? hosts.joinWatch() : undefined;
+    let isJoining = false;
+    const poll = async (): Promise<Host> => {
+      const host = await hosts.get(this.id);
+      isJoining = (await joins?.stateOf(host, options.timeoutMs)) === "joining";
+      return host;
+    };
     let rebooted = false;
     const done = ({ name, status, statusDetail }: Host): boolean => {
       rebooted ||= status === "reboot";
-      if (wanted.includes(status)) return true;
+      if (wanted.includes(status)) return !isJoining;
       // A host that someone reboots is silent for a while on its way up.
       if (!(options.failOn ?? STUCK).includes(status) || (rebooted && status === "non_responsive")) return false;
       const why = `it is ${status}${statusDetail && ` (${statusDetail})`}`;
@@ -144,7 +154,7 @@ export class HostHandle {
     return this.client.wait({
       ...options,
       what: `host ${this.id} to be ${goal}`,
-      poll: () => hosts.get(this.id),
+      poll,
       done,
     });
   }

@@ -2,6 +2,8 @@ import { required } from "../errors";
 import type { Client } from "../http/client";
 import { type Fields, ref } from "../xml/write";
 import { NamedCollection } from "./collection";
+import type { Event } from "./events";
+import { complaintsIn, eventsOfHost, isUpBeforeJoining, JoinWatch } from "./host-join";
 import type { Kind } from "./listing";
 
 export type HostStatus =
@@ -111,6 +113,21 @@ export class Hosts extends NamedCollection<Host> {
     const cluster = patch.clusterId === clusterId ? undefined : ref(patch.clusterId);
     const ssh = sshPort === undefined ? undefined : { port: sshPort };
     return this.putMember(id, patch, { name, comment, address, cluster, port, ssh });
+  }
+
+  /** Whether a host of this console reads `up` before it has joined its pool, as on oVirt 4. */
+  areUpBeforeJoining(): Promise<boolean> {
+    return isUpBeforeJoining(this.client);
+  }
+
+  /** For a caller that polls a host itself. `api.host(id).waitUntilUp()` needs none. */
+  joinWatch(): JoinWatch {
+    return new JoinWatch(this.client);
+  }
+
+  /** The console's warnings and errors since the host last set out to come up, oldest first. */
+  async complaints(host: Host): Promise<Event[]> {
+    return complaintsIn((await eventsOfHost(this.client, host)) ?? []);
   }
 
   /** The host must be in maintenance. `force` forgets a host and its bricks when no host of the cluster is up. */

@@ -25,7 +25,7 @@ export interface Nic extends Addressing {
   /** Bits per second. */
   speed: number | undefined;
   bridged: boolean;
-  /** The network that it carries. v3 gives only the name of one on a VLAN device. */
+  /** The network that it carries. v3 gives only the name of one that the cluster lacks. */
   networkId: string | undefined;
   networkName: string;
   vlanId: number | undefined;
@@ -40,7 +40,9 @@ export const nicKind: Kind<Nic> = {
   roots: ["host_nics"],
   read: (nic) => {
     const name = nic.text("name");
-    const vlanId = nic.number("vlan", "id");
+    // Engine 3.4 marks a VLAN device by nothing but its name, such as `bond0.300`.
+    const [, suffix] = /\.(\d+)$/.exec(name) ?? [];
+    const vlanId = nic.number("vlan", "id") ?? (suffix === undefined ? undefined : Number(suffix));
     const bonding = nic.child("bonding");
     return {
       id: nic.id,

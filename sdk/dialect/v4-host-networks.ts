@@ -13,6 +13,7 @@ import { Nics, readAddressing } from "../collections/nics";
 import type { Client } from "../http/client";
 import { member } from "../http/url";
 import { command } from "../http/write";
+import type { Element } from "../xml/element";
 import { type Fields, ref } from "../xml/write";
 import { optionList } from "./dialect";
 
@@ -28,24 +29,11 @@ export class V4HostNetworks implements HostNetworkAccess {
   }
 
   async layout(): Promise<HostLayout> {
-    const doing = `list the networks of host ${this.hostId}`;
-    const [nics, attachments] = await Promise.all([
-      new Nics(this.client, this.hostId).list(),
-      this.client.items(
-        doing,
-        { path: `${this.#path}/networkattachments` },
-        "network_attachments",
-        "network_attachment",
-      ),
-    ]);
+    const [nics, attachments] = await Promise.all([new Nics(this.client, this.hostId).list(), this.#attachments()]);
     const networks = attachments.map((attachment) => {
       const networkId = attachment.ref("network") ?? attachment.malformed("names no network");
       const nic = nics.find(({ id }) => id === attachment.ref("host_nic"))?.baseName ?? "";
-      const assignments = attachment.all("ip_address_assignments", "ip_address_assignment");
-      const assigned = readAddressing(
-        assignments.find((each) => each.word("ip", "version") !== "v6"),
-        "assignment_method",
-      );
+      const assigned = readAddressing(assignmentsOf(attachment, "v4")[0], "assignment_method");
       // An attachment has only what was asked for; an address from DHCP is on the NIC.
       const leased = assigned.bootProtocol === "dhcp" ? nics.find((each) => each.networkId === networkId) : undefined;
       const { address, netmask, gateway } = leased ?? assigned;
@@ -54,16 +42,19 @@ export class V4HostNetworks implements HostNetworkAccess {
     return { nics, networks };
   }
 
-  set(wanted: WantedNetwork, layout: HostLayout): Promise<void> {
+  async set(wanted: WantedNetwork, layout: HostLayout): Promise<void> {
     const { networkId, nic, bond, bootProtocol, address, netmask, gateway } = wanted;
     const current = carried(layout, networkId);
     const ip =
       bootProtocol === "static" ? { address, netmask, gateway: gateway || undefined, version: "v4" } : undefined;
+    // The assignments that are sent replace those of both IP versions (`NetworkAttachmentMapper`).
+    const old = current && (await this.#attachments()).find(({ id }) => id === current.id);
+    const ipv6 = old ? assignmentsOf(old, "v6").map(asIpv6Assignment) : [];
     const network_attachment = {
       "@id": current?.id,
       network: ref(networkId),
       host_nic: { name: nic },
-      ip_address_assignments: { ip_address_assignment: { assignment_method: bootProtocol, ip } },
+      ip_address_assignments: { ip_address_assignment: [{ assignment_method: bootProtocol, ip }, ...ipv6] },
     };
     const bonding = bond && {
       options: optionList(this.client.dialect, bond.options),
@@ -89,10 +80,31 @@ export class V4HostNetworks implements HostNetworkAccess {
     await this.#setUp(`take network ${networkId} off host ${this.hostId}`, changes, (now) => !carried(now, networkId));
   }
 
+  #attachments(): Promise<Element[]> {
+    const doing = `list the networks of host ${this.hostId}`;
+    return this.client.items(
+      doing,
+      { path: `${this.#path}/networkattachments` },
+      "network_attachments",
+      "network_attachment",
+    );
+  }
+
   #setUp(doing: string, action: Fields, reached: (layout: HostLayout) => boolean): Promise<void> {
     const request = { path: `${this.#path}/setupnetworks`, body: { action } };
     return command(this.client, { doing, request, happened: async () => reached(await this.layout()) });
   }
+}
+
+function assignmentsOf(attachment: Element, version: "v4" | "v6"): Element[] {
+  const all = attachment.all("ip_address_assignments", "ip_address_assignment");
+  return all.filter((each) => (each.word("ip", "version") || "v4") === version);
+}
+
+function asIpv6Assignment(assignment: Element): Fields {
+  const part = (name: string): string | undefined => assignment.text("ip", name) || undefined;
+  const ip = { address: part("address"), netmask: part("netmask"), gateway: part("gateway"), version: "v6" };
+  return { assignment_method: assignment.word("assignment_method") || "none", ip };
 }
 
 function emptiedBond(layout: HostLayout, leaving: HostNetwork): Fields | undefined {

@@ -82,7 +82,7 @@ export class Client {
   #fetch(doing: string, request: Request, roots: readonly string[]): Promise<Element | Failure> {
     return this.backoff(doing).repeat(async () => {
       const result = await this.send(doing, request, roots);
-      return isLapse(result) ? this.send(doing, request, roots) : result;
+      return isLapse(result) || isUnreadable(result) ? this.send(doing, request, roots) : result;
     });
   }
 
@@ -127,6 +127,11 @@ export class Client {
   #detached(): Client {
     return new Client(this.session, {}, this.shared);
   }
+}
+
+/** An empty or broken reply, which is worth one more try before it is blamed on the URL or a proxy. */
+function isUnreadable(result: unknown): boolean {
+  return result instanceof Failure && result.error.code === "bad-reply" && result.error.status === 200;
 }
 
 /** A 404 with no fault in it, which a proxy or a stopped application would send too. */

@@ -1,10 +1,11 @@
-import type { HookKey } from "../host";
+import type { HookKey, NicChange } from "../host";
 import { includesBrick, parseBrick, sameBrick } from "../layout";
 import type { Growth, Pool, VolumeSpec } from "../pool";
 import type { CallName, Calls } from "./calls";
 import { Disks, fileName, placeOf } from "./disks";
 import { scheduleHeal } from "./heals";
 import { machineAt, otherHooks, reboot, storedHook } from "./host";
+import { changedNics } from "./nics";
 import { SimulatedPool } from "./pool";
 import { isLeaving } from "./tasks";
 import { advance } from "./views";
@@ -144,13 +145,29 @@ export class Simulation {
     this.changeHost(address, { failsInstall: true });
   }
 
+  /** Until `recoverHost`, a host that is coming up stops just short of joining its pool. */
+  holdJoin(address: string): void {
+    this.changeHost(address, { joinHeld: true });
+  }
+
   refuseLogin(address: string): void {
     this.changeHost(address, { refusesLogin: true });
   }
 
-  /** Undoes `failHost`, `failInstall`, `refuseLogin` and `hideTaskCounts`. */
+  /** Undoes `failHost`, `failInstall`, `holdJoin`, `refuseLogin` and `hideTaskCounts`. */
   recoverHost(address: string): void {
-    this.changeHost(address, { failed: false, failsInstall: false, refusesLogin: false, hidesTaskCounts: false });
+    this.changeHost(address, {
+      failed: false,
+      failsInstall: false,
+      joinHeld: false,
+      refusesLogin: false,
+      hidesTaskCounts: false,
+    });
+  }
+
+  /** As an operator would on the host itself, without saving the change. */
+  changeNics(address: string, change: NicChange): void {
+    this.changeHost(address, { nics: changedNics(machineAt(this.world, address).nics, change) });
   }
 
   /** Network changes that were not committed are lost. */

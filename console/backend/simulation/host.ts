@@ -64,7 +64,7 @@ export class SimulatedMachine implements gluster.Host {
   ) {}
 
   async ping(): Promise<void> {
-    this.host();
+    if (this.host().joinHeld) throw new BackendError("busy", `Gluster on ${this.address} is still starting`);
   }
 
   async install(options: { reboot?: boolean } = {}): Promise<void> {

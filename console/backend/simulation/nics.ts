@@ -42,9 +42,9 @@ export function changedNics(present: NicConfig[], { set = [], remove = [] }: Nic
     if (!bond && !vlan) refuse(`${name} is a physical interface, and cannot be removed`);
     nics.delete(name);
   }
-  for (const { name, network, bootProtocol, ip, mtu, vlan, bond } of set) {
+  for (const { name, network, bootProtocol, ip, ipv6, mtu, vlan, bond } of set) {
     if (!bond && !vlan) find(name);
-    nics.set(name, structuredClone({ name, network, bootProtocol, ip, mtu, vlan, bond }));
+    nics.set(name, structuredClone({ name, network, bootProtocol, ip, ipv6, mtu, vlan, bond }));
   }
   const slaves = [...nics.values()].flatMap((nic) => nic.bond?.slaves ?? []);
   for (const [index, slave] of slaves.map(find).entries()) {

@@ -23,6 +23,7 @@ export interface SimulatedHost {
   reboots: number;
   failed?: boolean;
   failsInstall?: boolean;
+  joinHeld?: boolean;
   refusesLogin?: boolean;
   hidesTaskCounts?: boolean;
 }

@@ -10,13 +10,13 @@ export interface HookArgs extends CommonArgs {
   clusterId: pulumi.Input<string>;
   /** Whether Gluster runs it. It is set on every host, which settles a status conflict. Default: `true`. Changing it updates. */
   enabled?: pulumi.Input<boolean>;
-  /** Gives the console's copy to hosts that lack the script; otherwise `up` stops at that conflict. Default: `true`. Changing it updates. */
+  /** Gives the console's copy to hosts that lack the script; otherwise `up` stops at that conflict, as it does on oVirt 4.5, which cannot add a script. Default: `true`. Changing it updates. */
   addMissing?: pulumi.Input<boolean>;
   /** Whose script wins when they differ: `"console"`, or a host's name or id. Default: none, and `up` stops at that conflict. Changing it updates. */
   contentFrom?: pulumi.Input<string>;
   /** Deleting the resource erases the script from every host, instead of restoring its earlier status. Default: `false`. Changing it updates. */
   eraseOnDelete?: pulumi.Input<boolean>;
-  /** How long to wait for the console's first look at a new cluster's hooks. Default: `10`. Changing it updates. */
+  /** How long to wait for the console's first look at a new cluster's hooks. A vendor's engine looks every two hours, or when Sync is chosen in its portal. Default: `10`. Changing it updates. */
   timeoutMinutes?: pulumi.Input<number>;
 }
 

@@ -1,11 +1,12 @@
 import { z } from "zod";
-import type { HookConflict, Hook as LiveHook } from "../../../sdk";
+import { type HookConflict, hasCode, type Hook as LiveHook } from "../../../sdk";
 import { Refusal } from "../../errors";
 import type { Change, Context, Lifecycle } from "../../lifecycle/lifecycle";
 import { watch } from "../../lifecycle/watch";
 import { nearest } from "../../suggest";
 import { quoted } from "../../words";
 import { findListed } from "../listed";
+import { addByHand, howHooksAreFound } from "./advice";
 
 const schema = z.object({
   name: z.string().min(1),
@@ -37,27 +38,42 @@ function keyOf({ clusterId, name }: Partial<Args>): string {
 
 /** The API cannot create a hook. It lists those that it has seen on the hosts, and none before it first looks. */
 async function locate(context: Context, { name, clusterId, timeoutMinutes = 10 }: Args): Promise<string> {
-  const { hooks } = context.api.cluster(clusterId);
+  const { api, say } = context;
+  const cluster = api.cluster(clusterId);
   const isIt = (hook: LiveHook): boolean => hook.name === name;
-  const listed = await findListed(context, `hooks of ${clusterId}`, hooks, isIt);
+  const listed = await findListed(context, `hooks of ${clusterId}`, cluster.hooks, isIt);
   if (listed) return listed.id;
-  const all = await watch(context, {
-    subject: "The wait for the cluster's hooks",
-    limit: { setting: "timeoutMinutes", minutes: timeoutMinutes },
-    poll: () => hooks.list(),
-    done: (found) => found.length > 0,
-    progress: () => "none is listed before a host is up and the console has synced hooks",
-  });
+
+  const syncing = await howHooksAreFound(api);
+  let all = await cluster.hooks.list();
+  if (all.length === 0) {
+    say(`waiting for the console to list the cluster's hooks. ${syncing}`);
+    // Nothing is at work meanwhile, so the end of this wait is not the time-out of a running task.
+    const deadline = performance.now() + timeoutMinutes * 60_000;
+    all = await watch(context, {
+      subject: "The wait for the cluster's hooks",
+      limit: { setting: "timeoutMinutes", minutes: timeoutMinutes },
+      poll: () => cluster.hooks.list(),
+      done: (found) => found.length > 0 || performance.now() >= deadline,
+      progress: () => "none is listed yet",
+    });
+  }
   const hook = all.find(isIt);
   if (hook) return hook.id;
-  throw new Refusal(noSuchHook(name, all));
+  if (all.length > 0) throw new Refusal(noSuchHook(name, all, syncing));
+  const hasUpHost = (await cluster.hosts()).some(({ status }) => status === "up");
+  throw new Refusal(
+    `The console has listed no hook of the cluster (timeoutMinutes: ${timeoutMinutes}). ` +
+      (hasUpHost ? "" : "No host of the cluster is up: bring one up, and give the hook dependsOn the hosts. ") +
+      `${syncing} Then run pulumi up again.`,
+  );
 }
 
-function noSuchHook(name: string, all: readonly LiveHook[]): string {
+function noSuchHook(name: string, all: readonly LiveHook[], syncing: string): string {
   const names = all.map((each) => each.name);
   return (
     `The cluster has no such hook (nearest: ${nearest(name, names).join(", ")}). The API cannot create one: ` +
-    "correct the name, or put the script on a host and wait for the console to sync hooks."
+    `correct the name, or put the script on a host. ${syncing}`
   );
 }
 
@@ -78,15 +94,30 @@ async function apply(context: Context, change: Change<Args, Outputs, LiveHook>):
   let hook = change.detail;
   const after = async (write: Promise<void>): Promise<LiveHook> => write.then(() => hooks.get(id));
   // In this order, because a host can only be given content or a status for a script that it has.
-  if (hook.conflicts.includes("missing") && args.addMissing) hook = await after(hooks.resolve(id, { type: "add" }));
+  let canAdd = true;
+  if (hook.conflicts.includes("missing") && args.addMissing) {
+    try {
+      hook = await after(hooks.resolve(id, { type: "add" }));
+    } catch (error) {
+      if (!hasCode(error, "unsupported")) throw error;
+      canAdd = false;
+    }
+  }
   if (hook.conflicts.includes("content") && args.contentFrom) {
-    hook = await after(hooks.resolve(id, { type: "copy", hostId: await sourceOf(context, args) }));
+    const hostId = await sourceOf(context, args);
+    // An engine copies a host's script to every other host, and fails half done where one lacks it.
+    if (!hostId || !hook.conflicts.includes("missing")) hook = await after(hooks.resolve(id, { type: "copy", hostId }));
   }
   if (hook.conflicts.includes("status") || hook.status !== (args.enabled ? "enabled" : "disabled")) {
     hook = await after(args.enabled ? hooks.enable(id) : hooks.disable(id));
   }
   if (hook.conflicts.length > 0) {
-    throw new Refusal(`${hook.conflicts.map((conflict) => UNRESOLVED[conflict]).join(" ")} Then run pulumi up again.`);
+    const advice = {
+      ...UNRESOLVED,
+      ...(!canAdd && { missing: `${addByHand(hook, args.enabled)} ${await howHooksAreFound(context.api)}` }),
+      ...(args.contentFrom && { content: "The hosts' scripts differ, and are made alike once every host has one." }),
+    };
+    throw new Refusal(`${hook.conflicts.map((conflict) => advice[conflict]).join(" ")} Then run pulumi up again.`);
   }
   return hook === change.detail ? false : undefined;
 }
@@ -104,9 +135,10 @@ export const hookLifecycle: Lifecycle<Args, Outputs, LiveHook> = {
     const { name, clusterId } = draft;
     if (!name || !clusterId || replacing.length === 0) return [];
     // A replacement first restores the old hook, which a misspelt name must not bring about.
-    const all = await (await context()).api.cluster(clusterId).hooks.list();
+    const { api } = await context();
+    const all = await api.cluster(clusterId).hooks.list();
     const isAbsent = all.length > 0 && !all.some((hook) => hook.name === name);
-    return isAbsent ? [{ property: "name", reason: noSuchHook(name, all) }] : [];
+    return isAbsent ? [{ property: "name", reason: noSuchHook(name, all, await howHooksAreFound(api)) }] : [];
   },
 
   // A hook always exists already, so taking it is no adoption.

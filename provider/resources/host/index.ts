@@ -26,7 +26,7 @@ export interface HostArgs extends CommonArgs {
   timeoutMinutes?: pulumi.Input<number>;
 }
 
-/** A storage server. Creating it waits until it is up; deleting it is refused while it holds bricks. */
+/** A storage server. Creating it waits until it is up and has joined the pool; deleting it is refused while it holds bricks. */
 export class Host extends GlusterResource {
   declare readonly name: pulumi.Output<string>;
   declare readonly clusterId: pulumi.Output<string>;

@@ -4,18 +4,25 @@ import { differAsSets, patchOf } from "../../lifecycle/compare";
 import type { Change, Context, Lifecycle } from "../../lifecycle/lifecycle";
 import { IF_RENAMED, quoted } from "../../words";
 import { type Args, type Outputs, schema } from "./schema";
-import { activate, enterMaintenance, inTurn, reach, removeHost, requireNoBricks, settled, throughPeer } from "./states";
+import { activate, enterMaintenance, inTurn, removeHost, requireNoBricks, throughPeer } from "./states";
 import { applyTags, spelled } from "./tags";
 import { heldBricks } from "./volumes";
+import { fellShort, isPassing, isServing, reach, settled, sight } from "./waits";
 
 function sameAddress(a: string, b: string): boolean {
   return a.toLowerCase() === b.toLowerCase();
 }
 
-/** Brings a host that is new, or whose installation failed, as far as `up`. */
+/** Brings a host that is new, or whose installation failed, into the pool. */
 async function install(context: Context, { id, args, origin, detail }: Change<Args, Outputs, Host>): Promise<Host> {
   if (origin === "created") return reach(context, id, args, "up");
-  const host = detail.status === "up" ? detail : await settled(context, id, args);
+  if (origin === "updated" && detail.status === "up") return detail;
+  const seen = await sight(context, detail, args);
+  if (isServing(seen)) return detail;
+  const host = await settled(context, id, args);
+  // Adopting a host on its way in is how a killed create goes on, and fails as that would have.
+  if (origin === "adopted" && isPassing(seen) && host.status === "non_operational" && !args.maintenance)
+    throw await fellShort(context, host, "up");
   if (host.status !== "install_failed") return host;
   context.say("installing again");
   if (host.sshPort !== args.sshPort) await context.api.hosts.update(id, { sshPort: args.sshPort });

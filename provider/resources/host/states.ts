@@ -1,79 +1,42 @@
-import { type Host, type HostStatus, hasCode } from "../../../sdk";
+import { type Host, hasCode } from "../../../sdk";
 import { Refusal } from "../../errors";
 import type { Context } from "../../lifecycle/lifecycle";
-import { type Watch, watch } from "../../lifecycle/watch";
 import type { Args } from "./schema";
 import { heldBricks, requireSpareable } from "./volumes";
+import { isArriving, isServing, limitOf, peersOf, reach, type Sighting, settled } from "./waits";
 
-/** States that a host leaves by itself. */
-const PASSING: readonly HostStatus[] = [
-  "installing",
-  "installing_os",
-  "initializing",
-  "reboot",
-  "unassigned",
-  "connecting",
-  "preparing_for_maintenance",
-];
-
-function isPassing({ status }: Host): boolean {
-  return PASSING.includes(status);
-}
-
-function limitOf({ timeoutMinutes = 30 }: Args): Watch<unknown>["limit"] {
-  return { setting: "timeoutMinutes", minutes: timeoutMinutes };
-}
+const PROBE_ATTEMPTS = 3;
 
 /** Joining, leaving and maintenance each depend on the states of the cluster's other hosts, so they take turns. */
 export function inTurn<T>({ run }: Context, clusterId: string, work: () => Promise<T>): Promise<T> {
   return run.inTurn(`hosts of ${clusterId}`, work);
 }
 
-/** Waits until the host is in a state that lasts, whichever that is. */
-export function settled(context: Context, id: string, args: Args): Promise<Host> {
-  return watch(context, {
-    subject: "The change of state",
-    limit: limitOf(args),
-    poll: () => context.api.hosts.get(id),
-    done: (host) => !isPassing(host),
-    progress: ({ status }) => status,
-  });
+/**
+ * Call it in the cluster's turn, before a host sets out to join. oVirt 4 probes a host from any other that reads `up`
+ * (`InitGlusterCommandHelper.initGlusterPeerProcess`), so two that arrive together can form a pool of their own.
+ */
+async function awaitArrivals(context: Context, clusterId: string, args: Args): Promise<void> {
+  if (await context.api.hosts.areUpBeforeJoining())
+    await peersOf(context, clusterId, args, (peers) => !peers.some(isArriving));
 }
 
-export async function reach(context: Context, id: string, args: Args, goal: HostStatus): Promise<Host> {
-  const host = await settled(context, id, args);
-  if (host.status === goal) return host;
-  throw new Refusal(
-    `The host is ${host.status}${host.statusDetail && ` (${host.statusDetail})`}, not ${goal}. ` +
-      "The console's events for it give the cause; mend that and run pulumi up again.",
-  );
-}
-
-/** The cluster's hosts, once `isEnough` holds or none of them is still changing state. */
-function peersOf(context: Context, clusterId: string, args: Args, isEnough = (_: Host[]) => false): Promise<Host[]> {
-  return watch(context, {
-    subject: "The change on other hosts",
-    limit: limitOf(args),
-    poll: async () => (await context.api.hosts.list()).filter((host) => host.clusterId === clusterId),
-    done: (hosts) => isEnough(hosts) || !hosts.some(isPassing),
-    progress: (hosts) => hosts.map(({ name, status }) => `${name} is ${status}`).join(", "),
-  });
-}
-
-/** Sends a write that needs a host that is up to probe from, which the first of several new hosts is not yet. */
+/** Sends a write that needs a member of the pool to probe from, which the first of several new hosts is not yet. */
 export async function throughPeer<T>(
   context: Context,
   clusterId: string,
   args: Args,
   write: () => Promise<T>,
 ): Promise<T> {
-  try {
-    return await write();
-  } catch (error) {
-    if (!hasCode(error, "no-up-host")) throw error;
-    const hasUpHost = (hosts: Host[]): boolean => hosts.some(({ status }) => status === "up");
-    if (!hasUpHost(await peersOf(context, clusterId, args, hasUpHost))) throw error;
-    return write();
+  await awaitArrivals(context, clusterId, args);
+  const canProbe = (peers: Sighting[]): boolean => peers.some(isServing);
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await write();
+    } catch (error) {
+      if (!hasCode(error, "no-up-host") || attempt === PROBE_ATTEMPTS) throw error;
+      if (!canProbe(await peersOf(context, clusterId, args, canProbe))) throw error;
+    }
   }
 }
 
@@ -81,7 +44,7 @@ export async function throughPeer<T>(
 export async function enterMaintenance(context: Context, host: Host, args: Args, holdsBricks: boolean): Promise<Host> {
   if (host.status === "maintenance") return host;
   // A host that is still joining needs one that is up to probe it.
-  const peers = await peersOf(context, host.clusterId, args);
+  const peers = (await peersOf(context, host.clusterId, args)).map((peer) => peer.host);
   // A host that is not serving has no quorum left to cost.
   if (holdsBricks && host.status === "up" && !args.ignoreQuorum)
     await requireSpareable(context, host, peers, limitOf(args));
@@ -90,6 +53,7 @@ export async function enterMaintenance(context: Context, host: Host, args: Args,
 }
 
 export async function activate(context: Context, id: string, args: Args): Promise<Host> {
+  await awaitArrivals(context, args.clusterId, args);
   await context.api.host(id).activate();
   return reach(context, id, args, "up");
 }

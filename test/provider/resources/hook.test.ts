@@ -37,7 +37,7 @@ describe.each(profiles)("Hook on %s", (profile) => {
     const { server, api, hook } = pool;
     const clusterId = (await api.clusters.create({ name: "new" })).id;
     await expect(hook.up({ name, clusterId, timeoutMinutes: 0.001 })).rejects.toThrow(
-      /none is listed before a host is up/,
+      profile === "guide" ? /No host of the cluster is up/ : /No host of the cluster is up.*every two hours.*Sync/,
     );
     server.requests.clear();
     const up = hook.up({ name, clusterId, enabled: false });
@@ -45,8 +45,39 @@ describe.each(profiles)("Hook on %s", (profile) => {
       2,
     );
     await addHost(pool, "late", clusterId);
+    await server.sync();
     await up;
     expect(server.state.hooks().find(({ id }) => id === hook.id)).toMatchObject({ clusterId, enabled: false });
+  });
+
+  test.runIf(profile !== "guide")("says how to make an engine look for hooks", async () => {
+    const pool = await setUp();
+    const { server, simulation, api, hook, args } = pool;
+    const clusterId = (await api.clusters.create({ name: "new" })).id;
+    await addHost(pool, "late", clusterId);
+    const advice = /every two hours.*Gluster Hooks.*Sync/;
+    await expect(hook.up({ name, clusterId, timeoutMinutes: 0.001 })).rejects.toThrow(advice);
+    expect(hook.lines.join()).toMatch(advice);
+    simulation.writeHook("a.example.com", "start-POST-fresh.sh");
+    await expect(hook.up({ ...args, name: "start-POST-fresh.sh" })).rejects.toThrow(advice);
+    await server.sync();
+    expect(await hook.up({ name, clusterId })).toBe("create");
+  });
+
+  test.runIf(profile === "engine-4.5")("says where to put a script that the engine cannot add", async () => {
+    const { server, simulation, hook, args, copies } = await setUp();
+    simulation.removeHook("d.example.com", name);
+    simulation.writeHook("b.example.com", name, { content: "the fix" });
+    const before = await copies("checksum");
+    await expect(hook.up({ ...args, contentFrom: "b" })).rejects.toThrow(
+      /cannot add.*\/var\/lib\/glusterd\/hooks\/1\/start\/post\/K30samba-start\.sh.*Sync/,
+    );
+    expect(await copies("checksum")).toEqual(before);
+    expect(await copies("status")).toEqual(["disabled", "disabled", "disabled", "missing"]);
+    simulation.writeHook("d.example.com", name, { content: "the fix", enabled: false });
+    await server.sync();
+    await hook.up({ ...args, contentFrom: "b" });
+    expect(new Set(await copies("checksum")).size).toBe(1);
   });
 
   test("the earlier status outlasts a failed create, refreshes and updates", async () => {
@@ -72,21 +103,24 @@ describe.each(profiles)("Hook on %s", (profile) => {
     expect(await copies("status")).toEqual(all("disabled"));
   });
 
-  test("settles all three conflicts at once, with the content of the named host", async () => {
-    const { server, simulation, hook, args, copies, content } = await setUp();
-    await hook.up(args);
-    simulation.writeHook("b.example.com", name, { content: "the fix" });
-    simulation.writeHook("c.example.com", name, { enabled: true });
-    simulation.removeHook("d.example.com", name);
-    await server.sync();
-    expect(await hook.refresh()).toBe("drift");
-    expect(hook.outputs.conflicts.toSorted()).toEqual(["content", "missing", "status"]);
-    await expect(hook.up({ ...args, contentFrom: "z" })).rejects.toThrow(/no host "z".*a, b, c, d/);
-    await hook.up({ ...args, contentFrom: "b" });
-    expect(await content()).toBe("the fix");
-    expect(new Set(await copies("checksum")).size).toBe(1);
-    expect(await copies("status")).toEqual(all("disabled"));
-  });
+  test.skipIf(profile === "engine-4.5")(
+    "settles all three conflicts at once, with the content of the named host",
+    async () => {
+      const { server, simulation, hook, args, copies, content } = await setUp();
+      await hook.up(args);
+      simulation.writeHook("b.example.com", name, { content: "the fix" });
+      simulation.writeHook("c.example.com", name, { enabled: true });
+      simulation.removeHook("d.example.com", name);
+      await server.sync();
+      expect(await hook.refresh()).toBe("drift");
+      expect(hook.outputs.conflicts.toSorted()).toEqual(["content", "missing", "status"]);
+      await expect(hook.up({ ...args, contentFrom: "z" })).rejects.toThrow(/no host "z".*a, b, c, d/);
+      await hook.up({ ...args, contentFrom: "b" });
+      expect(await content()).toBe("the fix");
+      expect(new Set(await copies("checksum")).size).toBe(1);
+      expect(await copies("status")).toEqual(all("disabled"));
+    },
+  );
 
   test("overwrites and adds no script unless allowed", async () => {
     const { server, simulation, hook, args, copies } = await setUp();
