@@ -22,6 +22,8 @@ module.exports = {
 
 test.each(profiles)("every lookup reads %s through one session, which ends with the program", async (profile) => {
   const pool = await testPool({ profile });
+  // An engine lists hooks only after a sync.
+  await pool.server.sync();
   const { server, api, cluster, hostIds } = pool;
   const volume = await pool.volume("a1 b1", { replicaCount: 2 });
   const user = await api.users.create({ userName: "alice@example.com" });

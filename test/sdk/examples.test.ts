@@ -101,6 +101,11 @@ describe.each(profiles)("appendix A on %s", (profile) => {
     c.simulation.removeHook(hosts[2]!.address, name);
     await c.sync();
     expect((await cluster.hooks.findByName(name))!.conflicts).toEqual(["content", "status", "missing"]);
+    if (profile === "engine-4.5") {
+      await expect(hooks.resolveHook(cluster, name)).rejects.toMatchObject({ code: "unsupported" });
+      c.simulation.writeHook(hosts[2]!.address, name);
+      await c.sync();
+    }
     await hooks.resolveHook(cluster, name);
     await hooks.setHookEnabled(cluster, name, false);
     await c.sync();
