@@ -27,13 +27,12 @@ export async function localPulumiSettings(folder: string, access?: ConsoleAccess
     PULUMI_DISABLE_AUTOMATIC_PLUGIN_ACQUISITION: "true",
     // `npm run typecheck` checks the examples; doing so again would add seconds to every run.
     PULUMI_NODEJS_TRANSPILE_ONLY: "true",
-    ...(access && {
-      GLUSTER_URL: access.url,
-      GLUSTER_USERNAME: access.username,
-      GLUSTER_PASSWORD: access.password,
-      GLUSTER_CA_FILE: access.caFile,
-    }),
+    ...(access && consoleVariables(access)),
   };
+}
+
+export function consoleVariables({ url, username, password, caFile }: ConsoleAccess): Record<string, string> {
+  return { GLUSTER_URL: url, GLUSTER_USERNAME: username, GLUSTER_PASSWORD: password, GLUSTER_CA_FILE: caFile };
 }
 
 /** This process's environment with `settings` in place of any that point at the user's own stacks or console. */

@@ -1,14 +1,7 @@
 import { expect, test } from "vitest";
 import type { RunningConsole } from "../../console";
-import { profiles, testConsole } from "../support/console";
-import {
-  changeCacheSize,
-  expectChanges,
-  expectDeployed,
-  type Pool,
-  quickstartStack,
-  runQuickstart,
-} from "./quickstart-flow";
+import { testConsole } from "../support/console";
+import { changeCacheSize, expectChanges, expectDeployed, type Pool, quickstartStack } from "./quickstart-flow";
 
 async function poolOf({ state }: RunningConsole): Promise<Pool> {
   return {
@@ -17,15 +10,6 @@ async function poolOf({ state }: RunningConsole): Promise<Pool> {
     volumes: state.volumes().map((volume) => ({ ...volume, bricks: volume.bricks.map(({ name }) => name) })),
   };
 }
-
-test.each(profiles)("the quick start deploys, finds and repairs drift, and destroys on %s", async (profile) => {
-  const server = await testConsole({ profile });
-  await runQuickstart(
-    server,
-    () => poolOf(server),
-    async () => server.requests.writes().length,
-  );
-});
 
 test("a stack made through v3 shows no change once its console serves v4", async () => {
   const server = await testConsole({ profile: "engine-3.4" });

@@ -17,26 +17,16 @@ async function deployed(profile, program) {
 }
 
 describe("reshaping on the real Pulumi CLI", { timeout: 600_000 }, () => {
-  test.each([
-    ["guide", "kill -9"],
-    ["engine-3.4", "kill -9"],
-    ["engine-4.5", "Ctrl-C twice"],
-  ])("%s: a volume grows, and a shrink ended by %s is finished", async (profile, how) => {
-    const { server, stack, folders, expectIntact } = await deployed(profile, volumeProgram());
-    await stack.write(volumeProgram('bricks: bricks("1", "2")'));
-    expect(expectSuccess(await stack.up()).output).toContain('volume "data": will add 1 set, then rebalance');
-    expect(server.simulation.filesOn("a.example.com:/bricks/2").length).toBeGreaterThan(0);
-
+  test("a shrink that is ended by Ctrl-C twice is finished by the next run", async () => {
+    const program = volumeProgram('bricks: bricks("1", "2")');
+    const { server, stack, folders, expectIntact } = await deployed("engine-4.5", program);
     await stack.write(volumeProgram('bricks: bricks("2")'));
     server.simulation.holdTasks();
     const running = stack.spawn(["up", "--yes", "--skip-preview"]);
-    await eventually(running.output).toMatch(/volume "data": the migration: \d+ files? moved/);
-    if (how === "kill -9") running.child.kill("SIGKILL");
-    else {
-      running.child.kill("SIGINT");
-      await eventually(running.output).toMatch(/\^C received; cancelling/);
-      running.child.kill("SIGINT");
-    }
+    await eventually(running.output).toMatch(/volume "data": the migration: /);
+    running.child.kill("SIGINT");
+    await eventually(running.output).toMatch(/\^C received; cancelling/);
+    running.child.kill("SIGINT");
     await running.done;
     server.simulation.releaseTasks();
     expectSuccess(await stack.run(["cancel", "--yes"]));

@@ -34,6 +34,8 @@ export interface Result {
   stdout: string;
   /** Pulumi's own count by operation, less `same`, so `{}` is no change. The stack itself counts as a resource. */
   changes: Record<string, number>;
+  /** Pulumi's engine events. */
+  events(): any[];
 }
 
 export interface Running {
@@ -175,15 +177,15 @@ export function start(command: string, args: string[], cwd: string, env: Env, ev
   });
   const done = new Promise<number | null>((resolve) => child.on("close", resolve)).then(async (code) => {
     children.delete(child);
-    return { code, output, stdout, changes: eventLog ? await changesIn(eventLog) : {} };
+    const events = eventLog ? await eventsIn(eventLog) : [];
+    const { same: _, ...changes } = events.findLast((event) => event.summaryEvent)?.summaryEvent.resourceChanges ?? {};
+    return { code, output, stdout, changes, events: () => events };
   });
   return { child, output: () => output, done };
 }
 
-async function changesIn(eventLog: string) {
+async function eventsIn(eventLog: string) {
   // The last piece is empty, or a line that a killed run cut short.
   const lines = existsSync(eventLog) ? (await readFile(eventLog, "utf8")).split("\n").slice(0, -1) : [];
-  const summary = lines.findLast((line) => line.includes('"summaryEvent"'));
-  const { same: _, ...changes } = (summary && JSON.parse(summary).summaryEvent.resourceChanges) || {};
-  return changes as Record<string, number>;
+  return lines.map((line) => JSON.parse(line));
 }

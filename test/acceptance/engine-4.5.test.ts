@@ -1,0 +1,4 @@
+import { judge } from "./judge";
+import { ourConsole } from "./our-console";
+
+judge(ourConsole("engine-4.5"));
