@@ -11,6 +11,7 @@ interface Flags extends Pick<ConsoleOptions, "port" | "host" | "profile" | "back
   directory?: string;
   pace: number;
   name?: string[];
+  brickRoot?: string[];
   cert?: string;
   key?: string;
   ca?: string;
@@ -50,7 +51,7 @@ async function withConsole(
 }
 
 async function serve({ startConsole, ConsoleError }: ConsoleModule, flags: Flags): Promise<void> {
-  const { data, directory, pace, name, cert, key, ca, ...rest } = flags;
+  const { data, directory, pace, name, brickRoot, cert, key, ca, ...rest } = flags;
   if (!cert !== !key || (ca && !cert))
     throw new ConsoleError("Give --cert and --key together, and --ca only with them.");
   keepHeapSmall();
@@ -62,6 +63,7 @@ async function serve({ startConsole, ConsoleError }: ConsoleModule, flags: Flags
     directoryFile: directory,
     paceMs: pace,
     names: name,
+    brickRoots: brickRoot,
     certificate: cert && key ? { certFile: cert, keyFile: key, caFile: ca } : undefined,
     password,
     logRequests: rest.testControls ?? false,
@@ -101,6 +103,7 @@ export function addConsoleCommand(program: Command): void {
         .choices(["simulation", "gluster"])
         .default("simulation"),
     )
+    .option("--brick-root <folder>", "confine new bricks to this folder of the hosts; may be repeated", collect)
     .option("--pace <ms>", "how long the simulation takes over a host or a task", wholeNumber(3_600_000), 1000)
     .option(
       "--extensions",

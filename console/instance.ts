@@ -5,6 +5,7 @@ import { Directory, directoryFileName } from "./auth/directory";
 import { Logins } from "./auth/logins";
 import { hashPassword, verifyPassword } from "./auth/passwords";
 import { type Backend, createSimulation, type Simulation } from "./backend";
+import { readBrickRoots } from "./brick-roots";
 import type { Context } from "./context";
 import { ConsoleError } from "./fault";
 import { Api } from "./http/api";
@@ -39,6 +40,7 @@ export interface Instance {
 /** Simulated volumes would read as deleted from real hosts, and the other way round. */
 async function openBackend(store: Store, options: Settled): Promise<{ backend: Backend; controls?: Simulation }> {
   const { backend = "simulation", paceMs = 1000, dataDir } = options;
+  const brickRoots = readBrickRoots(options.brickRoots);
   const earlier = store.settings.get("backend");
   if (earlier && earlier !== backend) {
     throw new ConsoleError(
@@ -46,9 +48,9 @@ async function openBackend(store: Store, options: Settled): Promise<{ backend: B
     );
   }
   if (!earlier) store.settings.set("backend", backend);
-  if (backend === "simulation") return createSimulation({ storage: store.backend, paceMs });
+  if (backend === "simulation") return createSimulation({ storage: store.backend, paceMs, brickRoots });
   const { createGlusterBackend } = await import("./backend/gluster/index.js");
-  return { backend: createGlusterBackend({ storage: store.backend }) };
+  return { backend: createGlusterBackend({ storage: store.backend, brickRoots }) };
 }
 
 async function adminPassword(

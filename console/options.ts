@@ -16,6 +16,8 @@ export interface ConsoleOptions {
   profile?: ProfileName;
   /** `simulation` by default. A data folder stays with the back end that it was made for. */
   backend?: "simulation" | "gluster";
+  /** The folders of the hosts to which new bricks are confined. By default, any but a system directory will do. */
+  brickRoots?: string[];
   /** Sets the password of admin@internal. A new data folder gets a random one by default. */
   password?: string;
   /** About how long the simulation takes over a host or a task: 1000 by default, and 0 for no time at all. */

@@ -25,3 +25,18 @@ export function decodeText(bytes: Buffer, declared?: string): string {
     throw new Error(`the text is marked as ${encoding}, but ${reason}. Save it as UTF-8`);
   }
 }
+
+/** Someone else's text, fit for a terminal or a log: on one line, with no control character, and cut to `most`. */
+export function printable(text: string, most = 200): string {
+  const shown = text
+    .slice(0, most)
+    .replace(
+      /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu,
+      (one) => `\\u${one.charCodeAt(0).toString(16).padStart(4, "0")}`,
+    );
+  return text.length > most ? `${shown}…` : shown;
+}
+
+export function quoted(text: string): string {
+  return `"${printable(text)}"`;
+}

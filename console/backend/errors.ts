@@ -1,6 +1,6 @@
 /**
  * - `unreachable`: no host answered, and nothing was sent.
- * - `unknown-outcome`: a change was sent and its answer lost. Read the volume to learn what happened.
+ * - `unknown-outcome`: a change was sent, and its answer was lost or it failed part way. Read the volume to learn what happened.
  * - `auth-failed`, `host-key-changed`: SSH refused the login, or we refused the host.
  * - `not-installed`: the host answers, but glusterd does not run on it.
  * - `foreign-pool`: the host to probe already belongs to another pool.
@@ -8,7 +8,7 @@
  * - `busy`: a task or another transaction holds the volume.
  * - `unsafe`: our own check found that the change could lose files. Nothing was sent.
  * - `unsupported`: outside this back end's capabilities.
- * - `refused`: Gluster refused; the message is Gluster's text.
+ * - `refused`: Gluster, or a check in its place, refused. Nothing was changed.
  */
 export type BackendErrorCode =
   | "unreachable"

@@ -91,15 +91,19 @@ const KEYWORDS = new Set(
   ),
 );
 
+/** The words that graph.l reads as syntax wherever they stand in a volume file. */
+export function isVolfileKeyword(word: string): boolean {
+  return /^(volume|type|end-volume|subvolume[sS]|option)$/.test(word);
+}
+
+/** Whether a volume can have this name. A new volume's must also pass `Admission`. */
 export function isVolumeName(name: string): boolean {
   return /^\w[\w-]{0,250}$/.test(name) && !KEYWORDS.has(name);
 }
 
 export function plannedVolume(spec: VolumeSpec): Shape {
   if (!isVolumeName(spec.name)) {
-    refuse(
-      `${JSON.stringify(spec.name)} cannot be the name of a volume. Use up to 251 letters, digits, "-" and "_", and none of Gluster's keywords.`,
-    );
+    refuse(`${JSON.stringify(spec.name)} cannot be the name of a volume.`);
   }
   const inUse = (count = 0): number => (count > 1 ? count : 0);
   const shape: Shape = {

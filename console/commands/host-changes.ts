@@ -73,7 +73,7 @@ export function updateHost(ctx: Context, id: string, { sshPort, ...changes }: Ho
     const { name, comment, address, clusterId, port } = { ...old, ...given(changes) };
     const ssh = { ...old.ssh, port: sshPort ?? old.ssh.port };
     checkName("Host", name);
-    checkAddress(address);
+    if (address !== old.address) checkAddress(address);
     checkTexts({ comment });
     checkRange("SSH port", sshPort, 1, 65_535);
     const disruptive = clusterId !== old.clusterId || address !== old.address || ssh.port !== old.ssh.port;

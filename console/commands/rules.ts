@@ -1,4 +1,5 @@
 import { isIP } from "node:net";
+import { isVolfileKeyword } from "../backend/layout";
 import { badValue, invalid } from "../fault";
 
 const names = {
@@ -32,6 +33,7 @@ export function checkAddress(address: string): void {
   if (address.length > 255 || !(isName || isIP(address))) {
     throw invalid("Host address must be a FQDN or a valid IP address");
   }
+  if (isVolfileKeyword(address)) throw invalid(`Host address ${address} is a keyword of Gluster. Use the FQDN.`);
 }
 
 export function checkRange(what: string, value: number | undefined, least: number, most: number): void {

@@ -37,10 +37,17 @@ export function filled(site: Site, bricks: Brick[]): Partial<Ledger> {
 async function join(site: Site, bricks: Brick[], debt: Partial<Ledger>, send: () => Promise<unknown>): Promise<void> {
   const before = { ...site.ledger };
   site.note({ ...debt, bricks: [...before.bricks, ...bricks] });
-  await send().catch((error: unknown) => {
-    if (hasCode(error, "refused", "forbidden", "busy")) site.note(before);
+  await send().catch(async (error: unknown) => {
+    if (hasCode(error, "refused", "forbidden", "busy") && !(await mayHaveJoined(site, bricks, error)))
+      site.note(before);
     throw error;
   });
+}
+
+/** An engine reports a commit that failed part way as a refusal, and may list its bricks only after its next sync. */
+async function mayHaveJoined(site: Site, bricks: Brick[], error: Error): Promise<boolean> {
+  if (/commit failed|post.validation failed/i.test(error.message)) return true;
+  return among(await site.handle.bricks.list().catch(() => bricks), bricks).length > 0;
 }
 
 /** Takes one step of a plan. `running` is the job of an earlier run's migration to join. */

@@ -65,6 +65,8 @@ export function guardTests(containers: () => GlusterPool, backend: Backend) {
       await completeTask(pool(), "straggler", () => pool().startMigration("straggler", [leaving]));
       await node(1).run("echo late > /bricks/straggler/a/late");
       await expect(pool().commitMigration("straggler", [leaving])).rejects.toThrow(/still holds files.*"a\/late"/);
+      await node(1).run("chmod 1000 /bricks/straggler/a/late");
+      await expect(pool().commitMigration("straggler", [leaving])).rejects.toThrow(/still holds files.*"a\/late"/);
 
       await node(1).run("rm /bricks/straggler/a/late");
       await pool().commitMigration("straggler", [leaving]);

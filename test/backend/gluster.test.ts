@@ -7,6 +7,7 @@ import { needs } from "../support/needs";
 import { backendContract, type Rig } from "./contract";
 import { enrolmentTests } from "./gluster-enrolment";
 import { guardTests } from "./gluster-guards";
+import { textTests } from "./gluster-text";
 import { filesOn, killBrick, memoryStorage, smallDisk } from "./support";
 
 needs("containers", "fuse").describe("real GlusterFS", { timeout: 900_000 }, () => {
@@ -48,6 +49,7 @@ needs("containers", "fuse").describe("real GlusterFS", { timeout: 900_000 }, () 
       };
     });
 
+    textTests(() => pool, backend);
     guardTests(() => pool, backend);
     backendContract(() => rig);
   });

@@ -139,6 +139,8 @@ describe("the outcome of a command", () => {
     [refusal("Staging failed on s2. Error: Volume v does not exist"), "refused"],
     [refusal("Commit failed on s2. Please check log file for details."), "unknown-outcome"],
     [refusal("Unlocking failed on s2. Please check log file for details."), "unknown-outcome"],
+    [refusal("Post-validation failed on localhost. Please check log file for details"), "unknown-outcome"],
+    ["Connection failed. Please check if gluster daemon is operational.\n", "unknown-outcome"],
     [refusal("Rebalance on v is already started"), "busy"],
     ["Error : Request timed out\n", "unknown-outcome"],
     ["Wrong brick type\n\nUsage:\nvolume create", "refused"],

@@ -15,10 +15,10 @@ export interface CliOptions {
 const PATIENCE_MS = 90_000;
 
 /** Gluster takes its lock before it does anything, so a command that met the lock is safe to repeat. */
-const LOCKED = /another transaction is in progress|locking failed on/i;
+const LOCKED = /another transaction is in progress|\blocking failed on/i;
 const NO_DAEMON = /connection failed\. please check if gluster daemon/i;
 const CODES: [RegExp, BackendErrorCode][] = [
-  [/^unlocking failed|commit failed on|post validation failed/i, "unknown-outcome"],
+  [/^unlocking failed|commit failed on|post[ -](validation|commit) failed/i, "unknown-outcome"],
   [LOCKED, "busy"],
   [/rebalance.* (in progress|already started)|not yet committed|earlier remove-brick task/i, "busy"],
   [/^volume (\S+ )?does not exist/i, "not-found"],
@@ -52,9 +52,13 @@ async function attempt(shell: Shell, args: string[], changes: boolean): Promise<
   const message = (result?.opErrstr || printed || "").replace(/\s+/g, " ").trim();
   if (status === 127)
     throw new BackendError("not-installed", "GlusterFS is not installed. Install its server package.");
-  if (NO_DAEMON.test(message)) throw new BackendError("not-installed", "glusterd is not running. Start its service.");
+  if (NO_DAEMON.test(message)) {
+    if (!changes) throw new BackendError("not-installed", "glusterd is not running. Start its service.");
+    // `cli_rpc_notify` prints these words at any disconnection, also when glusterd dies under the request.
+    throw new BackendError("unknown-outcome", "glusterd stopped answering. See its log, and start its service.");
+  }
   // With no reply, only a complaint about the command's words shows that glusterd never saw it.
-  if (!result && !/Usage:|Unable to open file/.test(`${stderr}${stdout}`)) {
+  if (!result && !/Usage:/.test(`${stderr}${stdout}`)) {
     throw new BackendError(changes ? "unknown-outcome" : "unreachable", `Gluster gave no answer. ${message}`.trim());
   }
   const code = CODES.find(([pattern]) => pattern.test(message))?.[1] ?? "refused";

@@ -1,3 +1,4 @@
+import type { Admission } from "../admission";
 import type { Filling } from "./filling";
 import type { Folders } from "./folders";
 import type { Registry } from "./registry";
@@ -8,6 +9,7 @@ import type { Watchdog } from "./watchdog";
 
 /** What lasts from one call to the next, shared by every pool and host of a back end. */
 export interface Context {
+  admission: Admission;
   registry: Registry;
   ssh: Ssh;
   servers: Servers;

@@ -1,20 +1,33 @@
+import type { Admission } from "../admission";
 import { BackendError } from "../errors";
 import { brickName, overlap, refuse, refuseOverlap } from "../layout";
 import type { BrickRef } from "../pool";
 import { refuseUsedFolder, unsafe } from "../safety";
+import { SYSTEM_FOLDERS } from "../system-folders";
 import { mustRun, type Ssh } from "./ssh";
 
 /**
- * `files` prints the first file of a user in the current folder. Mode 1000 marks Gluster's pointers to files on other
- * bricks. `hidden` prints the first file that lives on only as Gluster's hard link to it.
+ * `files` prints a file of a user in the current folder, if it holds one. Gluster's pointers to files on other bricks
+ * do not count: they have mode 1000 and the `linkto` attribute (`check_is_linkfile`), and must also pass the tests of
+ * `find` that are given. `hidden` prints the first file that lives on only as Gluster's hard link to it.
  */
 const FINDERS = `
 set -e
-files() { find . -path ./.glusterfs -prune -o ! -type d ! -perm 1000 -print -quit; }
-hidden() { [ ! -d .glusterfs ] || find .glusterfs -path '.glusterfs/??/??/*' -type f -size +0 ! -perm 1000 -print -quit; }
+files() {
+  find . -path ./.glusterfs -prune -o -type d -o -type f -perm 1000 "$@" -exec sh -c '
+    marked() { getfattr -n trusted.glusterfs.dht.linkto "$@" >/dev/null 2>&1; }
+    marked "$@" || for file; do marked "$file" || { printf "%s\\n" "$file"; break; }; done' sh {} + -o -print -quit
+}
+hidden() { [ ! -d .glusterfs ] || find .glusterfs -path '.glusterfs/??/??/*' -type f -size +0 -print -quit; }
 `;
 
-/** Prints a word for each fact about the folder `$1`. */
+/** Prints where each argument leads, whether or not it exists. */
+const RESOLVE = 'realpath --canonicalize-missing --zero -- "$@"';
+
+/**
+ * Prints a word for each fact about the folder `$1`. A path that only passes through a brick counts as inside it,
+ * since any client of that volume can change where a link there leads.
+ */
 const INSPECT = `${FINDERS}
 parent=$(dirname "$1")
 [ -d "$parent" ] || { echo no-parent; exit; }
@@ -22,17 +35,17 @@ if [ -e "$1" ]; then
   [ -d "$1" ] || { echo used; exit; }
   cd -P "$1"
   parent=$(dirname "$PWD")
-  found=$(files && hidden)
+  found=$(files -empty && hidden)
   [ -z "$found" ] || echo used
   [ "$(stat -c %d .)" = "$(stat -c %d ..)" ] || echo mount-point
   if [ -d .glusterfs ] || getfattr -n trusted.glusterfs.volume-id . >/dev/null 2>&1; then echo leftover; fi
 fi
 cd -P "$parent"
 [ "$(stat -c %d .)" != "$(stat -c %d /)" ] || echo root-partition
-while [ "$PWD" != / ]; do
-  [ ! -d .glusterfs ] || echo used
-  cd -P ..
-done`;
+above() { while [ "$PWD" != / ]; do [ ! -d .glusterfs ] || echo used; cd -P ..; done; }
+above
+step=$(dirname "$1")
+while [ "$step" != / ]; do cd -P "$step"; above; step=$(dirname "$step"); done`;
 
 /** Takes Gluster's marks off the folder `$1`, unless it holds a file or is a brick listed on standard input. */
 const UNMARK = `${FINDERS}
@@ -40,10 +53,10 @@ cd -P "$1"
 while IFS= read -r brick; do
   [ ! . -ef "$brick" ] || { echo "$1 is the same folder as the brick $brick" >&2; exit 1; }
 done
-found=$(files && hidden)
+found=$(files -empty && hidden)
 [ -z "$found" ] || { echo "$1 holds files" >&2; exit 1; }
 rm -rf .glusterfs
-find . -mindepth 1 -depth ! -name lost+found '(' -type d -empty -o -type f -perm 1000 ')' -delete
+find . -mindepth 1 -depth ! -name lost+found '(' -type d -empty -o -type f -perm 1000 -empty ')' -delete
 rmdir "$PWD" 2>/dev/null || for mark in $(getfattr -m '^trusted[.]' . | grep '^trusted'); do setfattr -x "$mark" .; done`;
 
 /** Prints some names from the top of the brick `$1`. */
@@ -57,7 +70,10 @@ const WALK_TIMEOUT_MS = 3_600_000;
 export class Folders {
   private readonly claimed = new Set<BrickRef>();
 
-  constructor(private readonly ssh: Ssh) {}
+  constructor(
+    private readonly ssh: Ssh,
+    private readonly admission: Admission,
+  ) {}
 
   /** Runs `command` once the folders are fit to become bricks. `inUse` lists every brick of the pool. */
   async use(
@@ -84,7 +100,7 @@ export class Folders {
         const script = `${FINDERS}cd "$1"; [ -d .glusterfs ] || { echo "$1 is not a brick" >&2; exit 1; }; files`;
         const found = await mustRun(this.ssh.shell(brick.host), script, [brick.path], { timeoutMs: WALK_TIMEOUT_MS });
         if (found.length === 0) return;
-        const file = JSON.stringify(found.toString().slice(2, -1));
+        const file = JSON.stringify(found.toString().slice(2, -1).split("\n./")[0]);
         unsafe(`${brickName(brick)} still holds files, such as ${file}. Stop the migration and start it again.`);
       }),
     );
@@ -99,9 +115,19 @@ export class Folders {
     return Number(await mustRun(this.ssh.shell(copy.host), LACKING, [copy.path], { input }));
   }
 
+  private async checkPlace(brick: BrickRef): Promise<void> {
+    const asked = [brick.path, ...this.admission.roots, ...SYSTEM_FOLDERS];
+    const output = await mustRun(this.ssh.shell(brick.host), RESOLVE, asked);
+    const [path, ...rest] = output.toString().split("\0").slice(0, -1);
+    if (!path || rest.length !== asked.length - 1) refuse(`Cannot tell where the brick ${brickName(brick)} leads.`);
+    const roots = rest.splice(0, this.admission.roots.length);
+    this.admission.checkPlace(brick, { path, roots, systemFolders: rest });
+  }
+
   private async prepare(bricks: BrickRef[], force: boolean, inUse: () => Promise<BrickRef[]>): Promise<void> {
     const folders = await Promise.all(
       bricks.map(async (brick) => {
+        await this.checkPlace(brick);
         const output = await mustRun(this.ssh.shell(brick.host), INSPECT, [brick.path]);
         return { brick, facts: new Set(output.toString().split("\n")) };
       }),

@@ -1,3 +1,4 @@
+import { Admission } from "../admission";
 import type { Backend } from "../backend";
 import type { BackendStorage } from "../storage";
 import type { Context } from "./context";
@@ -13,15 +14,23 @@ import { Throttle } from "./throttle";
 import { Watchdog } from "./watchdog";
 
 /** Real hosts, driven through Gluster's command line over SSH. */
-export function createGlusterBackend({ storage }: { storage: BackendStorage }): Backend {
+export function createGlusterBackend({
+  storage,
+  brickRoots,
+}: {
+  storage: BackendStorage;
+  brickRoots?: string[];
+}): Backend {
   const registry = new Registry(storage);
   const ssh = new Ssh(registry);
   const servers = new Servers(registry, ssh);
+  const admission = new Admission(brickRoots);
   const context: Context = {
+    admission,
     registry,
     ssh,
     servers,
-    folders: new Folders(ssh),
+    folders: new Folders(ssh, admission),
     filling: new Filling(storage),
     healPrompts: new Throttle(10_000),
     watchdog: new Watchdog(ssh),

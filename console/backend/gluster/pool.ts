@@ -1,20 +1,27 @@
+import { isDeepStrictEqual } from "node:util";
 import { BackendError, isBackendError } from "../errors";
 import * as layout from "../layout";
-import { checkOption, checkOptionName } from "../option-text";
+import { checkOptionName, type Option, parseGroup } from "../option-text";
 import type { BrickRef, Growth, Layout, Pool, Removal, VolumeSpec } from "../pool";
 import * as safety from "../safety";
 import { checked, GlusterReads, glusterNames } from "./reads";
 import { taskProgress } from "./replies";
+import { mustRun } from "./ssh";
 import type { NamedVolume } from "./views";
-import { read } from "./xml";
 
 const SHARDING = /^(features\.)?shard$/;
 const TRUE = /^(on|yes|true|enable|1)$/i;
+const READ_GROUP = `
+file="/var/lib/glusterd/groups/$1"
+[ -f "$file" ] || { echo "Unable to open file '$file'. Name a group that the hosts have." >&2; exit 1; }
+cat "$file"`;
 
 /** A real pool. Wherever it adds Gluster's `force` unasked, it has first made the checks that this waives. */
 export class GlusterPool extends GlusterReads implements Pool {
   async createVolume(spec: VolumeSpec): Promise<void> {
+    this.context.admission.checkVolumeName(spec.name);
     const shape = layout.plannedVolume(spec);
+    this.context.admission.checkBricks(shape.name, shape.bricks);
     refuseStripes(shape);
     const transport = spec.transports?.length ? ["transport", [...spec.transports].sort().reverse().join(",")] : [];
     await this.withNewBricks(shape.bricks, spec.force, (names) =>
@@ -38,15 +45,19 @@ export class GlusterPool extends GlusterReads implements Pool {
   }
 
   async setOptions(name: string, options: [string, string][]): Promise<void> {
-    for (const option of options) checkOption(...option);
-    if (options.some(([key, value]) => SHARDING.test(key) && !TRUE.test(value))) await this.checkUnsharded(name);
-    // Gluster takes a group only by itself. It goes first, so that the other options win over it.
-    const groups = options.filter(([key]) => key === "group");
-    const plain = options.filter(([key]) => key !== "group");
-    for (const words of [...groups, plain.flat()]) if (words.length > 0) await this.change("set", name, ...words);
+    const { admission } = this.context;
+    admission.checkOptionTarget(name);
+    const due = await admission.options(options, async () => (await this.outline(name)).options);
+    // A group goes as the members that were checked, and first, so that the other options win over it.
+    const batches: Option[][] = [];
+    for (const [key, group] of due) if (key === "group") batches.push(await this.membersOf(group));
+    batches.push(due.filter(([key]) => key !== "group"));
+    if (batches.flat().some(([key, value]) => SHARDING.test(key) && !TRUE.test(value))) await this.checkUnsharded(name);
+    for (const batch of batches) if (batch.length > 0) await this.change("set", name, ...batch.flat());
   }
 
   async resetOptions(name: string, { option, force }: { option?: string; force?: boolean } = {}): Promise<void> {
+    this.context.admission.checkOptionTarget(name);
     if (option !== undefined) checkOptionName(option);
     // Gluster matches the name as a pattern.
     if (!force && (option === undefined || SHARDING.test(option) || /[*?[]/.test(option))) {
@@ -58,6 +69,7 @@ export class GlusterPool extends GlusterReads implements Pool {
   async addBricks(name: string, bricks: BrickRef[], growth: Growth = {}): Promise<void> {
     const volume = await this.find(name);
     const added = layout.normalizeNewBricks(bricks);
+    this.context.admission.checkBricks(name, added, volume.bricks);
     const grown = layout.grownVolume<BrickRef>(volume, added, growth);
     refuseStripes(grown);
     if (volume.task?.status === "running") safety.checkNoTask(volume);
@@ -74,7 +86,7 @@ export class GlusterPool extends GlusterReads implements Pool {
 
   async startRebalance(name: string, { fixLayout = false, force = false } = {}): Promise<string> {
     const words = fixLayout ? ["fix-layout", "start"] : ["start", ...forceWord(force)];
-    return read(taskProgress, await this.change("rebalance", name, ...words))["task-id"];
+    return taskIdIn(await this.change("rebalance", name, ...words));
   }
 
   async stopRebalance(name: string): Promise<void> {
@@ -89,7 +101,7 @@ export class GlusterPool extends GlusterReads implements Pool {
     layout.checkLeaving(volume, leaving, false);
     if (safety.isFailedMigration(volume.task)) await this.stopMigration(name, volume.task.bricks);
     const reply = await this.change("remove-brick", name, ...glusterNames(volume, leaving), "start");
-    return read(taskProgress, reply)["task-id"];
+    return taskIdIn(reply);
   }
 
   async stopMigration(name: string, bricks: BrickRef[]): Promise<void> {
@@ -124,6 +136,7 @@ export class GlusterPool extends GlusterReads implements Pool {
     const volume = await this.find(name);
     const [old, added] = [layout.normalizeBrick(from), layout.normalizeBrick(to)];
     safety.checkReplaceable(volume, old);
+    this.context.admission.checkBricks(name, [added], volume.bricks);
     const bricks = volume.bricks.map((brick) => (layout.sameBrick(brick, old) ? added : brick));
     if (!force) layout.checkSpread({ ...volume, bricks }, [added]);
     await this.withNewBricks([added], force, async (names) => {
@@ -134,8 +147,36 @@ export class GlusterPool extends GlusterReads implements Pool {
     await this.awaitBricks(name, [added]);
   }
 
-  private change(command: string, name: string, ...words: string[]): Promise<unknown> {
-    return this.run(["volume", command, checked(name), ...words], { changes: true });
+  /**
+   * When a commit fails on the serving host, `glusterd_mgmt_v3_commit` passes on the bare reason, which reads like a
+   * refusal. So a change counts as refused only if the volume is then found as it was before. The first look also
+   * passes over a host whose glusterd is down, which the change itself could not safely do.
+   */
+  private async change(command: string, name: string, ...words: string[]): Promise<unknown> {
+    const isTask = command === "rebalance" || (command === "remove-brick" && /^(start|stop)$/.test(words.at(-1) ?? ""));
+    const look = async (): Promise<unknown> => {
+      try {
+        return essentials(await (isTask ? this.find(name) : this.outline(name)));
+      } catch (error) {
+        if (isBackendError(error, "not-found")) return "absent";
+        throw error;
+      }
+    };
+    const before = await look();
+    try {
+      return await this.run(["volume", command, checked(name), ...words], { changes: true });
+    } catch (error) {
+      if (!isBackendError(error, "refused", "busy")) throw error;
+      if (isDeepStrictEqual(await look().catch(() => "unread"), before)) throw error;
+      throw new BackendError("unknown-outcome", `${error.message} Check volume ${name} on each host.`, {
+        cause: error,
+      });
+    }
+  }
+
+  private async membersOf(group: string): Promise<Option[]> {
+    const text = await this.serve((server) => mustRun(server.shell, READ_GROUP, [group]));
+    return parseGroup(group, text.toString());
   }
 
   private async withNewBricks(
@@ -176,6 +217,17 @@ export class GlusterPool extends GlusterReads implements Pool {
     if (!TRUE.test((await this.outline(name)).options.get("features.shard") ?? "")) return;
     safety.unsafe(`Volume ${name} is sharded, and without features.shard its large files would read wrongly.`);
   }
+}
+
+/** What commands change of a volume, without what changes by itself. */
+function essentials({ id, started, bricks, options, task }: NamedVolume): unknown {
+  return { id, started, bricks: bricks.map(({ glusterName }) => glusterName), options, task: task?.id };
+}
+
+function taskIdIn(reply: unknown): string {
+  const id = taskProgress.safeParse(reply).data?.["task-id"];
+  if (id === undefined) throw new BackendError("unknown-outcome", "Gluster did not say which task it started.");
+  return id;
 }
 
 function forceWord(force: boolean | undefined): string[] {

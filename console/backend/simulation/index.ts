@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { Admission } from "../admission";
 import type { Backend } from "../backend";
 import { BackendError } from "../errors";
 import type { BackendStorage } from "../storage";
@@ -12,12 +13,18 @@ export interface SimulationOptions {
   storage: BackendStorage;
   /** How long a task or a heal takes. With 0 it is over by the first time that anything looks. */
   paceMs: number;
+  /** The folders to which new bricks are confined, if any. */
+  brickRoots?: string[];
 }
 
 /** Simulated hosts that accept any address and password. Their whole state is in `storage`. */
-export function createSimulation({ storage, paceMs }: SimulationOptions): { backend: Backend; controls: Simulation } {
+export function createSimulation({ storage, paceMs, brickRoots }: SimulationOptions): {
+  backend: Backend;
+  controls: Simulation;
+} {
   const world = new World(storage, paceMs);
   const calls = new Calls();
+  const admission = new Admission(brickRoots);
   const backend: Backend = {
     capabilities: { stripe: true, fencing: true, iscsi: true, changeNetworks: true, guardsData: false },
     publicKey: () => "# This console's hosts are simulated, and need no key.",
@@ -34,7 +41,7 @@ export function createSimulation({ storage, paceMs }: SimulationOptions): { back
     },
     forget: async () => {},
     host: (address) => new SimulatedMachine(world, address),
-    pool: (addresses) => calls.around(new SimulatedPool(world, addresses)),
+    pool: (addresses) => calls.around(new SimulatedPool(world, addresses, admission)),
     close: async () => {},
   };
   return { backend, controls: new Simulation(world, calls) };

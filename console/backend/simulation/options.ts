@@ -1,8 +1,6 @@
 import { refuse, type Shape } from "../layout";
-import { checkOption } from "../option-text";
+import type { Option } from "../option-text";
 import { OPTION_GROUPS, OPTION_NAMES } from "./option-names";
-
-type Option = [name: string, value: string];
 
 /** What every volume has, and what a reset leaves in place. */
 const PERMANENT: Option[] = [
@@ -31,7 +29,6 @@ export function defaultOptions(volume: Shape): Option[] {
 }
 
 export function withOptions(present: Option[], given: Option[]): Option[] {
-  for (const option of given) checkOption(...option);
   const options = new Map(present);
   for (const [name, value] of given.flatMap(expandGroup)) {
     const full = name.startsWith("user.") ? name : fullName(name);

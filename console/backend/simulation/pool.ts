@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import type { Admission } from "../admission";
 import { BackendError } from "../errors";
 import {
   brickName,
@@ -23,9 +24,18 @@ import { defaultOptions, withOptions, withoutOption } from "./options";
 import { SimulatedPeers } from "./peers";
 import { countsOf, startTask } from "./tasks";
 import { advance, detailsOf, viewOf } from "./views";
-import type { SimulatedBrick, SimulatedVolume } from "./world";
+import type { SimulatedBrick, SimulatedVolume, World } from "./world";
 
 export class SimulatedPool extends SimulatedPeers implements gluster.Pool {
+  /** Without `admission` it takes whatever Gluster's own command line would. */
+  constructor(
+    world: World,
+    addresses: string[],
+    private readonly admission?: Admission,
+  ) {
+    super(world, addresses);
+  }
+
   async snapshot(): Promise<gluster.PoolSnapshot> {
     const volumes = this.world.volumes(this.poolId()).map((volume) => this.view(advance(this.world, volume)));
     return { volumes, peers: await this.peers() };
@@ -39,7 +49,9 @@ export class SimulatedPool extends SimulatedPeers implements gluster.Pool {
   async createVolume(spec: gluster.VolumeSpec): Promise<void> {
     const poolId = this.poolId();
     if (this.world.volume(poolId, spec.name)) refuse(`Volume ${spec.name} already exists`);
+    this.admission?.checkVolumeName(spec.name);
     const shape = plannedVolume(spec);
+    this.admission?.checkBricks(shape.name, shape.bricks);
     this.checkFolders(shape.bricks);
     const volume: SimulatedVolume = {
       ...shape,
@@ -78,11 +90,14 @@ export class SimulatedPool extends SimulatedPeers implements gluster.Pool {
   }
 
   async setOptions(name: string, options: [string, string][]): Promise<void> {
+    this.admission?.checkOptionTarget(name);
+    const due = (await this.admission?.options(options, async () => new Map(this.find(name).options))) ?? options;
     const volume = this.find(name);
-    this.world.saveVolume(volume, { options: withOptions(volume.options, options) });
+    this.world.saveVolume(volume, { options: withOptions(volume.options, due) });
   }
 
   async resetOptions(name: string, { option }: { option?: string } = {}): Promise<void> {
+    this.admission?.checkOptionTarget(name);
     const volume = this.find(name);
     this.world.saveVolume(volume, { options: withoutOption(volume.options, option) });
   }
@@ -90,6 +105,7 @@ export class SimulatedPool extends SimulatedPeers implements gluster.Pool {
   async addBricks(name: string, bricks: gluster.BrickRef[], growth: gluster.Growth = {}): Promise<void> {
     const volume = this.find(name);
     const added: SimulatedBrick[] = normalizeNewBricks(bricks);
+    this.admission?.checkBricks(name, added, volume.bricks);
     const grown = grownVolume(volume, added, growth);
     if (volume.task?.status === "running") safety.checkNoTask(this.view(volume));
     this.checkFolders(added);
@@ -174,6 +190,7 @@ export class SimulatedPool extends SimulatedPeers implements gluster.Pool {
     const old = normalizeBrick(from);
     const added: SimulatedBrick = { ...normalizeBrick(to), filling: true };
     safety.checkReplaceable(this.view(volume), old);
+    this.admission?.checkBricks(name, [added], volume.bricks);
     const bricks = volume.bricks.map((brick) => (sameBrick(brick, old) ? added : brick));
     if (!force) checkSpread({ ...volume, bricks }, [added]);
     this.checkFolders([added]);

@@ -8,6 +8,7 @@ import { failuresOf, reviewEdit } from "../../bricks/review";
 import { findSnapshot, type Ledger, openSite, type Snapshot } from "../../bricks/site";
 import { type Failure, Refusal } from "../../errors";
 import type { Lifecycle, Review } from "../../lifecycle/lifecycle";
+import { checkAdded, checkSetText } from "../../text/review";
 import { quoted } from "../../words";
 
 const schema = z.object({
@@ -38,6 +39,7 @@ async function check(review: Review<Args>): Promise<Failure[]> {
     return mistakes.length > 0 ? mistakes : checkForce(review, shape);
   };
   const failures = [...checkAs(), ...claimBricks(run, label(draft), bricks)];
+  if (failures.length === 0) failures.push(...(await checkSetText(review)));
   if (failures.length > 0) return failures;
   if (volumeId) claimInVolume(run, volumeId, bricks);
   const asDeclared = draft.setSize ? shapeOf({ replicaCount: draft.setSize }) : undefined;
@@ -46,6 +48,8 @@ async function check(review: Review<Args>): Promise<Failure[]> {
 
   const context = await review.context();
   const live = await findSnapshot(context.api, clusterId, volumeId);
+  const faults = live ? checkAdded(run, bricks, live) : [];
+  if (faults.length > 0) return faults;
   // The volume's own update, in this same run, may be about to change the size of a set.
   if (!live || (asDeclared && setSize(asDeclared) !== setSize(live.shape))) return checkAs(asDeclared);
   const edit = {

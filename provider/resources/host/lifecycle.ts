@@ -2,6 +2,7 @@ import type { Host } from "../../../sdk";
 import { Refusal } from "../../errors";
 import { differAsSets, patchOf } from "../../lifecycle/compare";
 import type { Change, Context, Lifecycle } from "../../lifecycle/lifecycle";
+import { checkAddressText } from "../../text/review";
 import { IF_RENAMED, quoted } from "../../words";
 import { type Args, type Outputs, schema } from "./schema";
 import { activate, enterMaintenance, inTurn, removeHost, requireNoBricks, throughPeer } from "./states";
@@ -81,7 +82,10 @@ export const hostLifecycle: Lifecycle<Args, Outputs, Host> = {
   pending: ({ status }) => (status === "install_failed" ? [{ property: "status", declared: "up", live: status }] : []),
   apply,
 
-  async check({ draft, old, replacing, context }) {
+  async check(review) {
+    const { draft, old, replacing, context } = review;
+    const faults = await checkAddressText(review);
+    if (faults.length > 0) return faults;
     const property = replacing[0] ?? (old && patchOf(old, draft, ["clusterId"]) ? "clusterId" : undefined);
     if (!old || !property) return [];
     const { api } = await context();

@@ -2,10 +2,12 @@ import { checkBricks, checkForce, claimBricks } from "../../bricks/declaration";
 import { requireShapeSupport } from "../../bricks/feasibility";
 import { describeShape, type Shape, sameSets, setSize, shapeOf } from "../../bricks/layout";
 import { volumeLabel } from "../../bricks/ledger";
+import { PlanRefusal } from "../../bricks/plan";
 import { failuresOf, reviewEdit } from "../../bricks/review";
 import { findSnapshot } from "../../bricks/site";
 import type { Failure } from "../../errors";
 import type { Review } from "../../lifecycle/lifecycle";
+import { checkAdded, checkVolumeText } from "../../text/review";
 import { quoted } from "../../words";
 import { repeatedOption, SHARD_HAZARD, turnsShardingOff } from "./options";
 import type { Args } from "./schema";
@@ -60,6 +62,8 @@ async function reviewLayout(review: Review<Args>, shape: Shape): Promise<void> {
   const volume = await context.api.cluster(old.clusterId).volumes.findByName(old.name);
   const live = volume && (await findSnapshot(context.api, old.clusterId, volume.id));
   if (!live) return;
+  const [fault] = checkAdded(review.run, draft.bricks, live);
+  if (fault) throw new PlanRefusal(fault.reason);
   await reviewEdit(context, {
     live,
     declared: { shape, bricks: draft.bricks },
@@ -78,5 +82,6 @@ export async function check(review: Review<Args>): Promise<Failure[]> {
     if (failures.length === 0) failures.push(...checkForce(review, shape));
     if (draft.name) failures.push(...claimBricks(run, volumeLabel(draft), draft.bricks));
   }
+  if (failures.length === 0) failures.push(...(await checkVolumeText(review)));
   return failures.length > 0 || !shape ? failures : failuresOf(() => reviewLayout(review, shape));
 }

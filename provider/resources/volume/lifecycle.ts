@@ -9,6 +9,7 @@ import { awaitTurn } from "../../bricks/tasks";
 import { Refusal } from "../../errors";
 import { differ, differAsSets } from "../../lifecycle/compare";
 import type { Change, Context, Difference, Lifecycle } from "../../lifecycle/lifecycle";
+import { volumeFaults } from "../../text/review";
 import { IF_RENAMED, quoted } from "../../words";
 import { check } from "./check";
 import { mountSource } from "./mount-source";
@@ -95,6 +96,9 @@ export const volumeLifecycle: Lifecycle<Args, Outputs, Snapshot> = {
   },
 
   async create({ api }, args) {
+    // `check` lets text pass that a volume to adopt holds, and `--replace` has deleted that volume by now.
+    const [fault] = volumeFaults(args);
+    if (fault) throw new Refusal(fault.reason);
     const { name, bricks, transports } = args;
     const spec = { name, bricks, transports, ...shapeOf(args), force: args.force };
     try {
