@@ -3,6 +3,7 @@ import {
   type ConsoleInfo,
   capabilities,
   type Features,
+  isEngine,
   type Permit,
   readInfo,
 } from "./collections/capabilities";
@@ -128,6 +129,11 @@ export class Api {
 
   async features(): Promise<Features> {
     return (await this.capabilities()).features;
+  }
+
+  /** Whether this is a vendor's engine, which lacks the extensions and has faults that callers must work around. */
+  isEngine(): Promise<boolean> {
+    return isEngine(this.#client);
   }
 
   /** Every permit that a role can have. */

@@ -1,6 +1,7 @@
 export { type Api, connect, type PrincipalHandle } from "./api";
 export type { Brick, BrickDetails, BrickSpec } from "./collections/brick";
-export type { AddBricksOptions, Bricks, Capacity } from "./collections/bricks";
+export type { BrickProbe, Capacity } from "./collections/brick-probe";
+export type { AddBricksOptions, Bricks, HealedOptions } from "./collections/bricks";
 export {
   type Capabilities,
   type ConsoleInfo,
@@ -27,7 +28,7 @@ export type { FenceType, HostHandle, HostWaitOptions, IscsiTarget } from "./coll
 export type { JoinState, JoinWatch } from "./collections/host-join";
 export type { Bond, HostNetwork, HostNetworkSpec, HostNetworks } from "./collections/host-networks";
 export type { Host, HostCredentials, HostPatch, HostSpec, HostStatus, Hosts } from "./collections/hosts";
-export type { Job, JobStatus, Jobs, Step, Task, TaskKind, TaskProgress } from "./collections/jobs";
+export type { Job, JobStatus, Jobs, Step, Task, TaskKind, TaskProgress, TaskQuery } from "./collections/jobs";
 export type { ListQuery, PageQuery } from "./collections/listing";
 export type { Network, NetworkPatch, NetworkSpec, Networks } from "./collections/networks";
 export type { Addressing, BootProtocol, Nic, Nics } from "./collections/nics";
@@ -43,6 +44,7 @@ export type {
 export type { Role, RolePatch, RolePermits, RoleSpec, Roles } from "./collections/roles";
 export type { Statistic } from "./collections/statistics";
 export { type AssignedTags, ROOT_TAG_ID, type Tag, type TagPatch, type TagSpec, type Tags } from "./collections/tags";
+export type { TaskTotals } from "./collections/task-totals";
 export type { User, Users } from "./collections/users";
 export type { Heal, VolumeHandle } from "./collections/volume";
 export {

@@ -4,7 +4,13 @@ import type { BrickStatus } from "./read";
 
 function sum(parts: readonly (Capacity | undefined)[]): Capacity | undefined {
   return parts.reduce(
-    (a, b) => a && b && { totalBytes: a.totalBytes + b.totalBytes, freeBytes: a.freeBytes + b.freeBytes },
+    (a, b) =>
+      a &&
+      b && {
+        totalBytes: a.totalBytes + b.totalBytes,
+        freeBytes: a.freeBytes + b.freeBytes,
+        marginBytes: (a.marginBytes ?? 0) + (b.marginBytes ?? 0),
+      },
   );
 }
 
@@ -12,9 +18,10 @@ function sum(parts: readonly (Capacity | undefined)[]): Capacity | undefined {
 function groupCapacity(group: readonly BrickStatus[], { disperseCount, redundancyCount }: Shape): Capacity | undefined {
   const known = group.flatMap(({ arbiter, capacity }) => (arbiter ? [] : (capacity ?? [])));
   if (known.length === 0) return undefined;
-  const least = (key: keyof Capacity): number =>
+  const least = (key: "totalBytes" | "freeBytes"): number =>
     Math.min(...known.map((each) => each[key])) * (disperseCount ? disperseCount - redundancyCount : 1);
-  return { totalBytes: least("totalBytes"), freeBytes: least("freeBytes") };
+  const marginBytes = Math.max(...known.map((each) => each.marginBytes ?? 0));
+  return { totalBytes: least("totalBytes"), freeBytes: least("freeBytes"), marginBytes };
 }
 
 /** What clients can store in a volume. Undefined unless every set reports. */

@@ -60,6 +60,8 @@ export async function perform<T>(
   record: (result: T, jobId: string) => void,
 ): Promise<string> {
   const job = startJob(ctx, command.job);
+  // An engine shows a job from the moment that it takes the request, which lets a client wait for it.
+  if (ctx.imitation.tasks.engine) ctx.store.jobs.put(job);
   let result: T;
   try {
     await stallPoint("before");

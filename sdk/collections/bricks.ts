@@ -1,13 +1,16 @@
-import { cannot, hasCode, InvalidArgumentError, NotFoundError } from "../errors";
+import type { Params } from "../dialect/dialect";
+import { cannot, InvalidArgumentError, NotFoundError } from "../errors";
 import { absent, type Client, type Request } from "../http/client";
 import { member } from "../http/url";
 import { command, doneWith, type Outcome, write } from "../http/write";
 import type { Fields } from "../xml/write";
 import { type Brick, type BrickSpec, brickFields, bricksPath, findBrick, readBrick, readBricks } from "./brick";
-import { checkCommit, checkLowering, confirmCommitted } from "./brick-safety";
-import { requireFeature } from "./capabilities";
+import { type BrickProbe, type Capacity, probeBrick } from "./brick-probe";
+import { checkCommit, checkKeptAreUp, checkLowering, confirmCommitted } from "./brick-safety";
+import { isEngine, requireFeature } from "./capabilities";
 import { Hosts } from "./hosts";
-import { readStatistics, type Statistic, valueNamed } from "./statistics";
+import { readStatistics, type Statistic } from "./statistics";
+import { underVolumeLock } from "./volume-lock";
 import { readVolume, volumeAt } from "./volume-model";
 import type { VolumeTasks } from "./volume-tasks";
 
@@ -21,11 +24,13 @@ export interface AddBricksOptions {
   force?: boolean;
 }
 
-/** Of the file system that a brick is on. */
-export interface Capacity {
-  totalBytes: number;
-  freeBytes: number;
+export interface HealedOptions {
+  /** The caller's word that the bricks which stay hold every file, for a console that cannot show it and refuses. */
+  assumeHealed?: boolean;
 }
+
+/** What the reply to a brick DELETE shows. */
+type Removal = "committed" | "forced" | "not-shown";
 
 /** The bricks of one volume. */
 export class Bricks {
@@ -41,9 +46,13 @@ export class Bricks {
     this.#volume = volumeAt(volumePath);
   }
 
-  /** In the volume's order, so that each run of bricks is a set. */
-  list(options: { details?: boolean } = {}): Promise<Brick[]> {
-    return readBricks(this.client, this.volumePath, options.details);
+  /**
+   * In the volume's order, so that each run of bricks is a set. An engine's `status` can be five minutes old: see
+   * `withCurrentStatus`. On an engine, `details` takes seconds for each brick, and fails if any brick is down.
+   */
+  list({ details }: { details?: boolean } = {}): Promise<Brick[]> {
+    const read = (): Promise<Brick[]> => readBricks(this.client, this.volumePath, details);
+    return details ? this.#underLock(read) : read();
   }
 
   async get(id: string): Promise<Brick> {
@@ -51,18 +60,33 @@ export class Bricks {
   }
 
   async statistics(id: string): Promise<Statistic[]> {
-    return readStatistics(this.client, `brick ${id}`, member(this.#path, id, "brick"));
+    const path = member(this.#path, id, "brick");
+    return this.#underLock(() => readStatistics(this.client, `brick ${id}`, path));
+  }
+
+  /**
+   * Asks the brick itself. That takes Gluster's lock for a moment, which can make an engine lose a task that is open
+   * on the volume.
+   */
+  async probe(id: string): Promise<BrickProbe> {
+    const onEngine = await isEngine(this.client);
+    return probeBrick(this.statistics(id), onEngine);
   }
 
   /** Undefined where the console does not report it, as for a brick that is down. */
   async capacity(id: string): Promise<Capacity | undefined> {
-    const statistics = await this.statistics(id).catch((error: unknown) => {
-      if (hasCode(error, "refused", "unsupported", "no-up-host", "busy")) return [];
-      throw error;
-    });
-    const totalBytes = valueNamed(statistics, "memory.total.size");
-    const freeBytes = valueNamed(statistics, "memory.free.size");
-    return totalBytes && freeBytes !== undefined ? { totalBytes, freeBytes } : undefined;
+    return (await this.probe(id)).capacity;
+  }
+
+  /** These listed bricks, with a status that a guard can rest on. On an engine, each is probed. */
+  async withCurrentStatus(bricks: readonly Brick[]): Promise<Brick[]> {
+    if (!(await isEngine(this.client))) return [...bricks];
+    return Promise.all(
+      bricks.map(async (brick) => {
+        const { status } = await this.probe(brick.id);
+        return status === "unknown" && brick.status === "down" ? brick : { ...brick, status };
+      }),
+    );
   }
 
   /** Adds bricks and returns them. No data moves to new sets until a rebalance. */
@@ -111,27 +135,29 @@ export class Bricks {
   /**
    * Removes the bricks that job `jobId` emptied. The console turns this same request into a forced
    * removal unless the migration has finished, so before every attempt the job is checked again:
-   * it is this volume's open migration, finished on every host of these bricks, with no file failed
-   * or skipped. Otherwise this throws `unsafe` and sends nothing.
+   * it is this volume's open migration and its newest job, and finished with no file failed or
+   * skipped, and the bricks are still up. Otherwise this throws `unsafe` and sends nothing.
    */
   async commitMigration(jobId: string, bricks: readonly BrickSpec[]): Promise<void> {
     const doing = `remove migrated bricks from ${this.#volume}`;
-    const certain = await this.#remove(doing, bricks, async (leaving) => {
-      await checkCommit(this.client, doing, this.tasks, jobId, leaving);
+    const removal = await this.#remove(doing, bricks, async (leaving) => {
+      await checkCommit(this.client, doing, this.tasks, jobId, leaving, () => this.withCurrentStatus(leaving));
       return {};
     });
-    if (!certain) await confirmCommitted(this.client, this.#volume, jobId);
+    if (removal !== "committed") await confirmCommitted(this.client, this.#volume, jobId, removal === "forced");
   }
 
   /**
    * Drops one copy of every file. Before every attempt it checks that the volume has `newCount + 1`
-   * copies, that `bricks` has one brick of each set, and that every kept brick is up.
+   * copies, that `bricks` has one brick of each set, and that every kept brick is up. An engine
+   * cannot tell whether the kept bricks are healed: check that first.
    */
-  async lowerReplicaCount(bricks: readonly BrickSpec[], newCount: number): Promise<void> {
+  async lowerReplicaCount(bricks: readonly BrickSpec[], newCount: number, options: HealedOptions = {}): Promise<void> {
     const doing = `lower the replica count of ${this.#volume} to ${newCount}`;
     await this.#remove(doing, bricks, async (leaving, all) => {
-      checkLowering(doing, await readVolume(this.client, this.volumePath), all, leaving, newCount);
-      return { replicaCount: newCount };
+      const kept = checkLowering(doing, await readVolume(this.client, this.volumePath), all, leaving, newCount);
+      checkKeptAreUp(doing, await this.withCurrentStatus(kept));
+      return { replicaCount: newCount, params: await this.#healedParams(options) };
     });
   }
 
@@ -144,7 +170,7 @@ export class Bricks {
   }
 
   /** Puts a new, empty brick in another's place, and returns it. `heals()` tells when it has been filled. */
-  async replace(brickId: string, brick: BrickSpec, options: { force?: boolean } = {}): Promise<Brick> {
+  async replace(brickId: string, brick: BrickSpec, options: { force?: boolean } & HealedOptions = {}): Promise<Brick> {
     const doing = `replace brick ${brickId} of ${this.#volume}`;
     const path = `${member(this.#path, brickId, "brick")}/replace`;
     await requireFeature(this.client, doing, "replaceBrick");
@@ -156,7 +182,11 @@ export class Bricks {
     };
     return write(this.client, {
       doing,
-      request: { path, body: { action: { brick: brickFields(brick), force: options.force || undefined } } },
+      request: {
+        path,
+        params: await this.#healedParams(options),
+        body: { action: { brick: brickFields(brick), force: options.force || undefined } },
+      },
       hazardous: true,
       result: async () => {
         const [found] = await this.#present([brick]);
@@ -167,29 +197,41 @@ export class Bricks {
     });
   }
 
-  /** The only place that sends a brick DELETE. Resolves to whether the reply shows that nothing was forced. */
+  /** The only place that sends a brick DELETE. */
   #remove(
     doing: string,
     bricks: readonly BrickSpec[],
-    check: (leaving: Brick[], all: Brick[]) => Promise<{ replicaCount?: number; force?: true }>,
-  ): Promise<boolean> {
-    return write(this.client, {
+    check: (leaving: Brick[], all: Brick[]) => Promise<{ replicaCount?: number; force?: true; params?: Params }>,
+  ): Promise<Removal> {
+    return write<Removal>(this.client, {
       doing,
       hazardous: true,
       request: async () => {
         const all = await this.list();
         const leaving = resolve(doing, all, bricks);
         const named = await this.#named(leaving);
-        const { replicaCount, force } = await check(leaving, all);
-        return { method: "DELETE", path: this.#path, ...this.client.dialect.removeBricks(named, replicaCount, force) };
+        const { replicaCount, force, params } = await check(leaving, all);
+        const spelling = this.client.dialect.removeBricks(named, replicaCount, force);
+        return { method: "DELETE", path: this.#path, ...spelling, params: { ...spelling.params, ...params } };
       },
       // Only a forced removal has a job, and the guide's empty reply tells nothing.
-      result: (reply) => reply.children.length > 0 && !reply.child("job"),
+      result: (reply) => (reply.child("job") ? "forced" : reply.children.length > 0 ? "committed" : "not-shown"),
       lookUp: async () => {
         const left = await this.#present(bricks);
-        return left.length === 0 ? { done: false } : left.length === bricks.length ? "not-done" : "unknown";
+        return left.length === 0 ? { done: "not-shown" } : left.length === bricks.length ? "not-done" : "unknown";
       },
     });
+  }
+
+  async #healedParams({ assumeHealed }: HealedOptions): Promise<Params> {
+    return assumeHealed && !(await isEngine(this.client)) ? { assume_healed: true } : {};
+  }
+
+  async #underLock<T>(read: () => Promise<T>): Promise<T> {
+    if (!(await isEngine(this.client))) return read();
+    // A volume cannot be renamed.
+    const load = async (client: Client): Promise<string> => (await readVolume(client, this.volumePath)).name;
+    return underVolumeLock(this.client, await this.client.memo(`the name of ${this.#volume}`, load), read);
   }
 
   #keep(doing: string, action: string, bricks: readonly BrickSpec[]): Promise<void> {

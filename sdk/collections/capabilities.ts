@@ -81,6 +81,14 @@ export function capabilities(view: Client): Promise<Capabilities> {
   });
 }
 
+/**
+ * Whether this is a vendor's engine, or a console that poses as one. Ours advertises extensions, and heal counts have
+ * been among them from its first release.
+ */
+export async function isEngine(client: Client): Promise<boolean> {
+  return !(await capabilities(client)).features.heals;
+}
+
 const LACKING: Record<Exclude<keyof Features, "setOptions" | "listedBricks">, string> = {
   arbiter: "make arbiter bricks",
   disperse: "make dispersed volumes",

@@ -3,9 +3,12 @@ import { type Client, orAbsent } from "../http/client";
 import { member } from "../http/url";
 import type { WaitOptions } from "../wait";
 import type { Element } from "../xml/element";
+import { isEngine } from "./capabilities";
 import { Collection } from "./collection";
 import { EVERYTHING, type Kind, type ListQuery } from "./listing";
 import { readStatistics, type Statistic, valueNamed } from "./statistics";
+import { type TaskTotals, totalsIn } from "./task-totals";
+import { underVolumeLock } from "./volume-lock";
 
 export type JobStatus = "started" | "finished" | "failed" | "aborted" | "unknown";
 export type TaskKind = "rebalance" | "migration";
@@ -51,8 +54,19 @@ export interface Task {
   status: JobStatus;
   jobStatus: JobStatus;
   startedAt: Date;
-  /** The hosts whose counts can be read; undefined if none can. */
+  /** The hosts whose counts were read; undefined if none were. */
   hosts?: TaskProgress[];
+  /** What the step's description says, if it has figures. */
+  totals?: TaskTotals;
+}
+
+export interface TaskQuery {
+  /**
+   * Whether to ask the hosts for their counts. By default an engine is asked only once the step has finished: the
+   * question takes Gluster's lock, and an engine whose own poll meets that lock loses the task for good
+   * (`GlusterTasksSyncJob.cleanUpOrphanTasks`).
+   */
+  counts?: boolean;
 }
 
 const jobKind: Kind<Job> = {
@@ -71,6 +85,16 @@ const jobKind: Kind<Job> = {
 
 const STEP_KINDS: Record<string, TaskKind> = { rebalancing_volume: "rebalance", removing_bricks: "migration" };
 
+const DESCRIPTION = /^(Rebalancing|Removing Bricks from) Gluster Volume (.+) in Cluster (.+)$/i;
+
+/** Nothing in the API links a job to a volume but the wording of its description. */
+export function subjectOf({ description }: Job): { kind: TaskKind; volume: string; cluster: string } | undefined {
+  const [, verb, volume = "", cluster = ""] = DESCRIPTION.exec(description.trim()) ?? [];
+  return verb === undefined
+    ? undefined
+    : { kind: /^rebalancing$/i.test(verb) ? "rebalance" : "migration", volume, cluster };
+}
+
 /** The console's jobs, newest first. It deletes them some minutes after they end. */
 export class Jobs extends Collection<Job> {
   constructor(client: Client) {
@@ -81,13 +105,19 @@ export class Jobs extends Collection<Job> {
     return super.list({ ...query, max: query.max ?? EVERYTHING });
   }
 
+  /** The names of the volumes, in any cluster, that have a rebalance or a migration open. */
+  async volumesInTask(): Promise<Set<string>> {
+    const open = (await this.list()).filter(({ status }) => status === "started");
+    return new Set(open.flatMap((job) => subjectOf(job)?.volume ?? []));
+  }
+
   async steps(jobId: string): Promise<Step[]> {
     const request = { path: `${this.pathOf(jobId)}/steps` };
     return (await this.client.items(`list the steps of job ${jobId}`, request, "steps", "step")).map(readStep);
   }
 
-  /** The Gluster task of a job, with each host's counts. Undefined once the console has deleted the job. */
-  async task(jobId: string, { counts = true } = {}): Promise<Task | undefined> {
+  /** The Gluster task of a job, with its progress. Undefined once the console has deleted the job. */
+  async task(jobId: string, { counts }: TaskQuery = {}): Promise<Task | undefined> {
     const job = await this.find(jobId);
     const steps = job && (await orAbsent(this.steps(jobId)));
     if (!job || !steps) return undefined;
@@ -101,7 +131,10 @@ export class Jobs extends Collection<Job> {
       jobStatus: job.status,
       startedAt: job.startedAt,
     };
-    return { ...task, hosts: step && counts ? await this.#progress(jobId, step.id) : undefined };
+    if (!step) return { ...task, hosts: undefined };
+    const asks = counts ?? (status === "finished" || !(await isEngine(this.client)));
+    const totals = totalsIn(step.description);
+    return { ...task, hosts: asks ? await this.#progress(job, step.id) : undefined, ...(totals && { totals }) };
   }
 
   /** Waits until the task's step has finished. Throws `failed` if it ends otherwise, or its job is deleted. */
@@ -118,12 +151,15 @@ export class Jobs extends Collection<Job> {
     return this.client.wait({ ...options, what: `job ${jobId} to finish`, poll, done });
   }
 
-  async #progress(jobId: string, stepId: string): Promise<TaskProgress[] | undefined> {
-    const path = member(`${this.pathOf(jobId)}/steps`, stepId, "step");
-    const statistics = await readStatistics(this.client, `job ${jobId}`, path).catch((error: unknown) => {
-      if (hasCode(error, "not-found", "refused", "no-up-host", "busy", "unsupported")) return [];
-      throw error;
-    });
+  async #progress(job: Job, stepId: string): Promise<TaskProgress[] | undefined> {
+    const path = member(`${this.pathOf(job.id)}/steps`, stepId, "step");
+    const read = (): Promise<Statistic[]> => readStatistics(this.client, `job ${job.id}`, path);
+    const statistics = await underVolumeLock(this.client, subjectOf(job)?.volume ?? job.id, read).catch(
+      (error: unknown) => {
+        if (hasCode(error, "not-found", "refused", "no-up-host", "busy", "unsupported")) return [];
+        throw error;
+      },
+    );
     const hostIds = new Set(statistics.flatMap(({ hostId }) => hostId ?? []));
     const hosts = [...hostIds].flatMap(
       (id) =>

@@ -5,6 +5,7 @@ import { command } from "../http/write";
 import type { Fields } from "../xml/write";
 import { Bricks } from "./bricks";
 import { requireFeature } from "./capabilities";
+import type { TaskQuery } from "./jobs";
 import { readVolume, type Volume } from "./volume-model";
 import { hasOption, setOptions } from "./volume-options";
 import { type VolumeTask, VolumeTasks } from "./volume-tasks";
@@ -14,6 +15,8 @@ export interface Heal {
   brickId: string;
   /** Entries that this brick has yet to pass to the others. Undefined if it cannot be asked. */
   pending: number | undefined;
+  /** Those of them that no heal can mend, as the copies blame each other. Undefined if the console does not say. */
+  splitBrain?: number;
 }
 
 /** One volume. Making the handle sends nothing. */
@@ -85,8 +88,8 @@ export class VolumeHandle {
   }
 
   /** The rebalances and migrations whose job is open, whoever started them. A finished migration is open until committed. */
-  tasks(): Promise<VolumeTask[]> {
-    return this.#tasks.open();
+  tasks(query?: TaskQuery): Promise<VolumeTask[]> {
+    return this.#tasks.open(query);
   }
 
   async heals(): Promise<Heal[]> {
@@ -96,6 +99,7 @@ export class VolumeHandle {
     return heals.map((heal) => ({
       brickId: heal.ref("brick") ?? heal.malformed("names no brick"),
       pending: heal.number("pending"),
+      splitBrain: heal.number("split_brain"),
     }));
   }
 

@@ -46,7 +46,7 @@ const WORDINGS: readonly [RegExp, ErrorCode][] = [
   [/immutability/i, "immutable"],
   [/volume is not valid/i, "not-found"],
   [/no up server|to probe/i, "no-up-host"],
-  [/in progress|another transaction|rebalance is running/i, "busy"],
+  [/in progress|another transaction|rebalance is running|rebalance on \S+ is already started/i, "busy"],
   [/same address|same uuid|vlan id|used by the volume/i, "refused"],
   [/already (exists|in use|used)|name is in use/i, "already-exists"],
   [/not supported/i, "unsupported"],
@@ -66,6 +66,13 @@ const ADVICE: Partial<Record<ErrorCode, string>> = {
   busy: "Try again when that has ended.",
 };
 
+/** Gluster advises committing a migration that it knows nothing about, and forcing one that left files behind. */
+function withoutHazardousAdvice(why: string): string {
+  return why
+    .replace(/(either )?commit (it )?or stop [\w -]+/i, "Stop that migration first")
+    .replace(/use .?.force.?. option as migration/i, "Migration");
+}
+
 /** Classifies an answer of the API itself. */
 export function classifyFault(doing: string, fault: Fault): Failure {
   const { status, reason, detail } = fault;
@@ -74,7 +81,7 @@ export function classifyFault(doing: string, fault: Fault): Failure {
   // "[Cannot stop Gluster Volume. It is down.]" repeats the action, which the message has already.
   const why = detail.replace(/^\[(.*)\]$/s, "$1").replace(/^Cannot [\w ]+\. (?=\S)/, "") || reason;
   if (status > 501 && status <= 504 && code !== "unsupported") return unavailable(doing, why, fault);
-  const message = cannot(doing, why, ADVICE[code]);
+  const message = cannot(doing, withoutHazardousAdvice(why), ADVICE[code]);
   if (BRIEF_LOCK.test(text)) return new Failure(new RequestError(code, message, fault), "possible", true);
   const effect = status >= 500 && code !== "unsupported" ? "possible" : "none";
   return new Failure(refusal(code, message, fault), effect, status === 429);

@@ -2,6 +2,8 @@ import type { ConnectOptions } from "../options";
 import { pause } from "../wait";
 import { Failure } from "./classify";
 
+export const DEFAULT_ATTEMPTS = 5;
+
 /** Counts one call's attempts, and spaces them out. */
 export class Backoff {
   readonly #attempts: number;
@@ -13,7 +15,7 @@ export class Backoff {
     policy: ConnectOptions["retry"],
     private readonly signal?: AbortSignal,
   ) {
-    this.#attempts = policy?.attempts ?? 5;
+    this.#attempts = policy?.attempts ?? DEFAULT_ATTEMPTS;
     this.#baseMs = policy?.baseMs ?? 250;
   }
 

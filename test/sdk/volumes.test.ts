@@ -120,6 +120,8 @@ describe.each(profiles)("%s", (profile) => {
     const stopped = await volume.rebalance();
     expect(await volume.tasks()).toMatchObject([{ jobId: stopped, kind: "rebalance", status: "started" }]);
     expect((await failure(volume.rebalance())).code).toBe("busy");
+    // Engine 3.4 takes the refused job for the volume's task until it has deleted that job.
+    await c.sweepJobs();
     expect((await failure(api.jobs.waitForTask(stopped, { timeoutMs: 0 }))).code).toBe("timeout");
     await volume.stopRebalance();
     c.simulation.releaseTasks();

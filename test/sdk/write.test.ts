@@ -152,6 +152,7 @@ describe("commitMigration, against replies that our console does not give", () =
   const count = (name, value) =>
     `<statistic><name>${name}</name><values><value>${value}</value></values><host id="h2"/></statistic>`;
   const [failed, skipped] = ["files.failed", "files.skipped"].map((name) => count(name, "<datum>0</datum>"));
+  const sizes = ["memory.total.size", "memory.free.size"].map((name) => count(name, "<datum>1000</datum>"));
   const status = (word) => count("status", `<detail>${word}</detail>`);
   const steps = (state, type = "removing_bricks") =>
     `<steps><step id="s"><type>${type}</type><status>${state}</status></step></steps>`;
@@ -162,6 +163,8 @@ describe("commitMigration, against replies that our console does not give", () =
     const replies = {
       "/clusters/c": '<cluster id="c"><name>prod</name></cluster>',
       "/clusters/c/glustervolumes/v": volume("up"),
+      "/capabilities": "<capabilities/>",
+      [`${BRICKS}/bh2/statistics`]: `<statistics>${sizes.join("")}</statistics>`,
       "/hosts/h2": '<host id="h2"><address>s2</address></host>',
       [BRICKS]: `<bricks>${brick("h1")}${brick("h2")}</bricks>`,
       "/jobs": `<jobs>${job("j", "Removing Bricks from")}</jobs>`,
@@ -229,6 +232,11 @@ describe("commitMigration, against replies that our console does not give", () =
       code: "unknown-outcome",
       message: expect.stringContaining("Keep the brick folders"),
     });
+  });
+
+  test("says so when the console forced although the step still reads finished", async () => {
+    const { error } = await commit({ DELETE: '<action><job id="forced"/></action>' });
+    expect(error).toMatchObject({ code: "unknown-outcome", message: expect.stringContaining("was not committed") });
   });
 
   test("sends no second DELETE beside one that may still be running", async () => {
