@@ -1,4 +1,5 @@
 import { describeShape, setSize } from "../../provider/bricks/layout";
+import { describeProgress } from "../../provider/bricks/tasks";
 import { byteSize, counted, duration } from "../../provider/words";
 import type { Capacity, Host, VolumeTask } from "../../sdk";
 import type { Paint, Style } from "../terminal";
@@ -33,7 +34,8 @@ function gauge(capacity: Capacity | undefined, paint: Paint): string {
   const used = capacity.totalBytes - capacity.freeBytes;
   const share = Math.min(1, Math.max(0, used / capacity.totalBytes));
   const bar = "█".repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, "░");
-  return `${paint(bar, share >= 0.9 ? "red" : undefined)} ${byteSize(used)} of ${byteSize(capacity.totalBytes)} used`;
+  const about = capacity.marginBytes ? "about " : "";
+  return `${paint(bar, share >= 0.9 ? "red" : undefined)} ${about}${byteSize(used)} of ${byteSize(capacity.totalBytes)} used`;
 }
 
 function hostNodes(hosts: readonly Host[], paint: Paint): Node[] {
@@ -44,15 +46,13 @@ function hostNodes(hosts: readonly Host[], paint: Paint): Node[] {
   });
 }
 
-function taskText({ kind, status, hosts, startedAt }: VolumeTask): string {
-  const total = (key: "moved" | "bytes" | "failed" | "skipped"): number =>
-    (hosts ?? []).reduce((sum, host) => sum + host[key], 0);
+function taskText(task: VolumeTask): string {
+  const { kind, status, startedAt } = task;
   const state =
     status === "started"
       ? `running for ${duration(Math.max(0, Date.now() - startedAt.getTime()))}`
       : `${status}${status === "finished" && kind === "migration" ? ", not committed" : ""}`;
-  const moved = `${counted(total("moved"), "file")} moved (${byteSize(total("bytes"))})`;
-  return `${kind} ${state}${hosts ? `: ${moved}, ${total("failed")} failed, ${total("skipped")} skipped` : ""}`;
+  return `${kind} ${state}${task.hosts || task.totals ? `: ${describeProgress(task)}` : ""}`;
 }
 
 function volumeNode({ volume, shape, sets, tasks }: VolumeStatus, hostNames: Map<string, string>, paint: Paint): Node {
@@ -61,12 +61,19 @@ function volumeNode({ volume, shape, sets, tasks }: VolumeStatus, hostNames: Map
     `${hostNames.has(hostId) ? `${hostNames.get(hostId)}:${path}` : name}${arbiter ? " (arbiter)" : ""}`;
   const width = widest(sets.flat().map(nameOf));
   const brickNode = (brick: BrickStatus): Node => {
-    const state = isStopped ? "" : `${paint(brick.status, styleOf(brick.status))}  ${gauge(brick.capacity, paint)}`;
+    const noSize = brick.status === "up" ? "size not reported" : (brick.doubt ?? "");
+    const size = gauge(brick.capacity, paint) || paint(noSize, "dim");
+    const state = isStopped ? "" : `${paint(brick.status, styleOf(brick.status))}  ${size}`;
     return { text: `${paint(nameOf(brick).padEnd(width))}  ${state}` };
   };
   const setNode = (set: BrickStatus[], i: number): Node => {
     const up = set.filter(({ status }) => status === "up").length;
-    const warning = isStopped || up === set.length ? "" : paint(`${up} of ${set.length} up`, "red");
+    const isDegraded = set.some(({ status }) => status === "down");
+    const count = paint(
+      `${up} of ${set.length} ${isDegraded ? "up" : "known to be up"}`,
+      isDegraded ? "red" : "yellow",
+    );
+    const warning = isStopped || up === set.length ? "" : count;
     return { text: `set ${i + 1}  ${warning}`, children: set.map(brickNode) };
   };
   const isPlain = setSize(shape) === 1;

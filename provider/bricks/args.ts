@@ -12,7 +12,7 @@ export interface BrickArgs {
 export interface BrickOwnerArgs extends CommonArgs {
   /** The bricks, set by set: each run of one set's size is a set. Required. Changing it updates in place, moving files first. */
   bricks: pulumi.Input<pulumi.Input<BrickArgs>[]>;
-  /** What follows the addition of sets. Default: `"full"`. Changing it updates. */
+  /** What follows the addition of sets. A vendor's engine cannot run `"fix-layout"`, and gets `"full"` in its place. Default: `"full"`. Changing it updates. */
   rebalance?: pulumi.Input<"full" | "fix-layout" | "none">;
   /** Allows two copies of a file on one host. To make such a set, Gluster also needs `force`. Default: `false`. Changing it updates. */
   allowSameHost?: pulumi.Input<boolean>;
@@ -20,6 +20,8 @@ export interface BrickOwnerArgs extends CommonArgs {
   force?: pulumi.Input<boolean>;
   /** Allows replacing or dropping a brick that is down although the rest of its set cannot be shown to hold every file. Default: `false`. Changing it updates. */
   abandonDownBricks?: pulumi.Input<boolean>;
+  /** Your word that the bricks which stay hold every file, where the console cannot show it. Check `gluster volume heal VOLUME info` first, and drop it after the change. Default: `false`. Changing it updates. */
+  assumeHealed?: pulumi.Input<boolean>;
   /** Compares used and free space before a migration. The migration's counts are checked either way. Default: `true`. Changing it updates. */
   checkFreeSpace?: pulumi.Input<boolean>;
   /** How long to wait for one rebalance, migration or heal, which then goes on without us. Default: a week. Changing it updates. */

@@ -24,6 +24,7 @@ export const brickArguments = {
   allowSameHost: z.boolean().optional(),
   force: z.boolean().optional(),
   abandonDownBricks: z.boolean().optional(),
+  assumeHealed: z.boolean().optional(),
   checkFreeSpace: z.boolean().optional(),
   taskTimeoutMinutes: z.number().positive().optional(),
 };

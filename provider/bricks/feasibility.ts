@@ -1,5 +1,7 @@
 import type { Api } from "../../sdk";
 import { compareVersions } from "../version";
+import { statusCommand } from "./commands";
+import { checkDeparture, isSelfHealOff, selfHealIsOff } from "./copies";
 import { among, type Brick, namesOf, redundancyGroups, type Shape, without } from "./layout";
 import { PlanRefusal, type Step } from "./plan";
 import type { LiveBrick, Site, Snapshot } from "./site";
@@ -24,9 +26,15 @@ export function groupsWith(live: Snapshot, bricks: readonly Brick[]): LiveBrick[
   return redundancyGroups(live).filter((group) => among(group, bricks).length > 0);
 }
 
-function requireUp(bricks: readonly LiveBrick[], role: string): void {
-  const down = bricks.filter((brick) => brick.status !== "up");
+function requireUp(volumeName: string, bricks: readonly LiveBrick[], role: string): void {
+  const down = bricks.filter(({ status }) => status === "down");
   if (down.length) throw new PlanRefusal(`${role} must be up, but not ${namesOf(down)}. Bring it up and let it heal.`);
+  const unknown = bricks.filter(({ status }) => status !== "up");
+  if (unknown.length === 0) return;
+  throw new PlanRefusal(
+    `${role} must be up, but the console could not ask ${namesOf(unknown)}. Check with ` +
+      `${statusCommand(volumeName)} that it is online, and run pulumi up again.`,
+  );
 }
 
 /** Throws unless the console can take these steps at all. This much holds whatever state the volume is in. */
@@ -60,28 +68,41 @@ export function requireStarted(steps: readonly Step[], isStarted: boolean): void
   throw new PlanRefusal("Gluster moves and copies files only on a started volume. Start it for this change.");
 }
 
-/** Nobody can ask a brick that is down what it alone holds. But a write reaches two copies, so two full ones will do. */
-function requireCopies({ ledger, settings }: Site, live: Snapshot, leaving: readonly LiveBrick[], role: string): void {
-  for (const group of groupsWith(live, leaving)) {
-    const kept = without(group, leaving);
-    requireUp(kept, role);
-    const [lost] = among(group, leaving).filter(({ status }) => status !== "up");
-    const full = without(kept, ledger.filling ?? []).filter((brick) => !brick.arbiter);
-    if (!lost || settings.abandonDownBricks || full.length >= Math.max(2, live.shape.disperseCount - 1)) continue;
-    throw new PlanRefusal(
-      `${lost.name} is down and may hold files that the rest of its set lacks. Bring it up and let it heal, or, ` +
-        "if its disk is lost for good, set abandonDownBricks: true.",
-    );
-  }
+/** A brick that takes another's place is empty, and only the self-heal daemon fills it. */
+export function requireSelfHeal(live: Snapshot, steps: readonly Step[], options: Record<string, unknown>): void {
+  if (!steps.some(({ kind }) => kind === "replace") || !isSelfHealOff(live.shape, options)) return;
+  throw selfHealIsOff(live.volume.name, "nothing would fill a brick that replaces another");
 }
 
-/** Throws unless the bricks are in a state in which these steps lose nothing. */
-export function requireHealth(site: Site, live: Snapshot, steps: readonly Step<LiveBrick>[]): void {
-  requireStarted(steps, live.volume.status === "up");
-  for (const step of steps) {
-    // A host that is down reports no counts, and without them its brick is never committed.
-    if (step.kind === "remove") requireUp(step.bricks, "Every brick to be migrated");
-    if (step.kind === "lower") requireCopies(site, live, step.bricks, "Every brick that is kept");
-    if (step.kind === "replace") requireCopies(site, live, [step.old], "Every other brick of the set");
+/** Returns whether the bricks may leave only on the operator's word. */
+async function requireCopies(
+  site: Site,
+  live: Snapshot,
+  leaving: readonly LiveBrick[],
+  role: string,
+): Promise<boolean> {
+  const { name: volumeName, options } = live.volume;
+  const heals = (await site.api.features()).heals ? await site.handle.heals() : undefined;
+  const facts = { volumeName, options, heals, shape: live.shape, filling: site.ledger.filling ?? [] };
+  let restsOnWord = false;
+  for (const listed of groupsWith(live, leaving)) {
+    const group = await site.handle.bricks.withCurrentStatus(listed);
+    requireUp(volumeName, without(group, leaving), role);
+    for (const brick of among(group, leaving)) {
+      if (checkDeparture({ ...facts, group, leaving: brick }, site.settings)) restsOnWord = true;
+    }
   }
+  return restsOnWord;
+}
+
+/** Throws unless the bricks are in a state in which this step loses nothing. Returns as `requireCopies` does. */
+export async function requireHealth(site: Site, live: Snapshot, step: Step<LiveBrick>): Promise<boolean> {
+  if (step.kind === "lower") return requireCopies(site, live, step.bricks, "Every brick that is kept");
+  if (step.kind === "replace") return requireCopies(site, live, [step.old], "Every other brick of the set");
+  if (step.kind === "remove") {
+    // A host that is down reports no counts, and without them its brick is never committed.
+    const leaving = await site.handle.bricks.withCurrentStatus(step.bricks);
+    requireUp(live.volume.name, leaving, "Every brick to be migrated");
+  }
+  return false;
 }

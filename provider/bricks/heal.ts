@@ -1,26 +1,32 @@
-import type { VolumeHandle } from "../../sdk";
 import type { Context } from "../lifecycle/lifecycle";
 import { type Watch, watch } from "../lifecycle/watch";
+import { isSelfHealOff, requireNoSplitBrain, selfHealIsOff } from "./copies";
 import { nameOf } from "./layout";
-import type { LiveBrick } from "./site";
+import { handleOf, type LiveBrick, type Snapshot } from "./site";
 
 export const NO_HEAL_INFO =
   "this console does not report pending heals, so they are not waited for; check gluster volume heal info yourself";
 
-/** Waits until none of `bricks` holds an entry that another brick of its set lacks. */
+/** Waits until none of `bricks` holds an entry that another brick of its set lacks. Throws if that cannot come. */
 export async function awaitHeals(
   context: Context,
-  handle: VolumeHandle,
+  { volume, shape }: Snapshot,
   bricks: readonly LiveBrick[],
   limit: Watch<unknown>["limit"],
 ): Promise<void> {
   if (bricks.length === 0) return;
   const poll = async (): Promise<string[]> => {
-    const pending = new Map((await handle.heals()).map((heal) => [heal.brickId, heal.pending]));
+    const heals = await handleOf(context.api, volume).heals();
+    requireNoSplitBrain(volume.name, bricks, heals);
+    const pending = new Map(heals.map((heal) => [heal.brickId, heal.pending]));
     // A brick that cannot be asked may hold anything.
-    return bricks
+    const open = bricks
       .filter(({ id }) => pending.get(id) !== 0)
       .map((brick) => `${pending.get(brick.id) ?? "an unknown number"} pending on ${nameOf(brick)}`);
+    if (open.length > 0 && isSelfHealOff(shape, volume.options)) {
+      throw selfHealIsOff(volume.name, `the heal would never end (${open.join(", ")})`);
+    }
+    return open;
   };
   await watch(context, {
     subject: "The heal",

@@ -13,8 +13,16 @@ const REBALANCE_STOPPED = 4078;
 const REBALANCE_ENDED = 4087;
 const MIGRATION_STARTED = 4080;
 
-/** Marks an addition of sets that is to be followed by a rebalance. */
-export const GROWTH = "pulumi-gluster-grow";
+/** Marks an addition of sets that is to be followed by a rebalance. Release 0.1.0 used it for either mode. */
+const GROWTH = "pulumi-gluster-grow";
+const GROWTH_WITH_FIX_LAYOUT = "pulumi-gluster-grow-layout";
+
+/** A volume on its console. */
+type Place = Pick<Site, "api" | "volume">;
+
+export function growthMark(mode: "full" | "fix-layout" = "full"): string {
+  return mode === "full" ? GROWTH : GROWTH_WITH_FIX_LAYOUT;
+}
 
 export function rebalanceMark(mode: "full" | "fix-layout"): string {
   return `pulumi-gluster-${mode}`;
@@ -27,7 +35,7 @@ export function migrationMark(site: Site, bricks: readonly Brick[]): string {
 }
 
 /** The volume's events of one kind, newest first. The search goes by name, which other clusters may use too. */
-async function eventsOf({ api, volume }: Site, code: number): Promise<Event[]> {
+async function eventsOf({ api, volume }: Place, code: number): Promise<Event[]> {
   const events = await api.events.list({ search: where("type", "=", code).and("event_volume", "=", volume.name) });
   return events.filter((event) => event.clusterId === volume.clusterId).sort((a, b) => b.id - a.id);
 }
@@ -44,8 +52,17 @@ export async function bricksOfOwnMigration<B extends Brick>(
   return candidates.find((bricks) => migrationMark(site, bricks) === start.correlationId);
 }
 
+/** Which of the candidate lists of bricks, if any, this provider started the volume's last migration for. */
+export async function lastMigrationAmong<B extends Brick>(
+  site: Site,
+  candidates: readonly B[][],
+): Promise<B[] | undefined> {
+  const [start] = await eventsOf(site, MIGRATION_STARTED);
+  return candidates.find((bricks) => migrationMark(site, bricks) === start?.correlationId);
+}
+
 /** Whether a rebalance of this provider, in this mode or a fuller one, began after an event and ran to its end. */
-async function isRebalancedAfter(site: Site, eventId: number, mode: "full" | "fix-layout"): Promise<boolean> {
+async function isRebalancedAfter(site: Place, eventId: number, mode: "full" | "fix-layout"): Promise<boolean> {
   const codes = [REBALANCE_STARTED, REBALANCE_STOPPED, REBALANCE_ENDED];
   const events = (await Promise.all(codes.map((code) => eventsOf(site, code)))).flat().sort((a, b) => a.id - b.id);
   const enough = [rebalanceMark("full"), rebalanceMark(mode)];
@@ -58,7 +75,7 @@ async function isRebalancedAfter(site: Site, eventId: number, mode: "full" | "fi
 }
 
 /** The id of the event of the last addition of bricks, whoever made that. */
-async function lastAddition(site: Site): Promise<number | undefined> {
+async function lastAddition(site: Place): Promise<number | undefined> {
   const additions = await Promise.all([BRICKS_ADDED, BRICK_FOUND].map((code) => eventsOf(site, code)));
   const ids = additions.flatMap(([newest]) => newest?.id ?? []);
   return ids.length > 0 ? Math.max(...ids) : undefined;
@@ -71,17 +88,21 @@ export async function isRebalanced(site: Site, mode: "full" | "fix-layout"): Pro
 }
 
 /** Whether a set may have joined that no rebalance has given the volume's folders. */
-export async function mayLackFolders(site: Site): Promise<boolean> {
+export async function mayLackFolders(site: Place & Pick<Site, "settings">, isRebalanceOwed = false): Promise<boolean> {
   const addition = await lastAddition(site);
-  if (addition !== undefined) return !(await isRebalancedAfter(site, addition, "fix-layout"));
-  // The event may have expired, and with "none" the ledger keeps no debt.
-  return site.ledger.rebalanceOwed === true || site.settings.rebalance === "none";
+  // The event may have expired, and with "none" the ledger keeps no debt. Any rebalance on record is then the later.
+  if (addition === undefined && !isRebalanceOwed && site.settings.rebalance !== "none") return false;
+  return !(await isRebalancedAfter(site, addition ?? 0, "fix-layout"));
 }
 
 /** Whether the events show sets added by this provider that no rebalance has followed. */
 export async function isRebalanceOutstanding(site: Site): Promise<boolean> {
   const mode = site.settings.rebalance ?? "full";
   if (mode === "none") return false;
-  const growth = (await eventsOf(site, BRICKS_ADDED)).find((event) => event.correlationId === GROWTH);
-  return growth !== undefined && !(await isRebalancedAfter(site, growth.id, mode));
+  const additions = await eventsOf(site, BRICKS_ADDED);
+  for (const wanted of ["full", "fix-layout"] as const) {
+    const growth = additions.find((event) => event.correlationId === growthMark(wanted));
+    if (growth && !(await isRebalancedAfter(site, growth.id, wanted === "full" ? mode : wanted))) return true;
+  }
+  return false;
 }

@@ -1,6 +1,8 @@
 import { hasCode, type Task, waitFor } from "../../sdk";
 import { messageOf, Refusal } from "../errors";
 import { counted, quoted } from "../words";
+import { stopMigrationCommand } from "./commands";
+import { Overtaken } from "./contention";
 import { migrationMark } from "./history";
 import { among, bare, namesOf, type Shape } from "./layout";
 import { spreadFolders } from "./rebalance";
@@ -11,34 +13,31 @@ import { abandonMigration, describeProgress, seeThrough, total } from "./tasks";
 /** How often a finished task is asked again for counts that some host did not give. */
 const RECOUNTS = 5;
 
-function silentHosts(task: Task, bricks: readonly LiveBrick[]): LiveBrick[] {
+/** Where an engine gives no host's counts, the totals in the step's description stand in, and name no host. */
+function silentHosts(task: Task, bricks: readonly LiveBrick[], isEngine: boolean): LiveBrick[] {
+  if (isEngine && !task.hosts && task.totals) return [];
   return bricks.filter(
     ({ hostId }) => !task.hosts?.some((host) => host.hostId === hostId && host.status === "finished"),
   );
 }
 
+type Objection = [reason: string, next: string];
+
 /** Why the bricks must stay, with the next step; or undefined if the task left nothing behind. */
-function objection(task: Task | undefined, bricks: readonly LiveBrick[]): [reason: string, next: string] | undefined {
+function objection(task: Task | undefined, bricks: readonly LiveBrick[], isEngine: boolean): Objection | undefined {
   if (task?.status !== "finished") {
     const end = task ? `ended as ${task.status} (${describeProgress(task)})` : "is no longer on the console";
     return [`the migration off ${namesOf(bricks)} ${end}`, "Run pulumi up again to repeat it."];
   }
-  // Gluster calls a migration complete even when it found no room for the files.
+  // Gluster calls a migration complete even when it found no room for the files, or they were locked.
   const left = total(task, "failed") + total(task, "skipped");
   if (left > 0) {
     return [
       `${counted(left, "file")} did not migrate off ${namesOf(bricks)} (${describeProgress(task)})`,
-      "Free space on the other bricks and run pulumi up again.",
+      "Free space on the other bricks, stop the programs that lock or write those files, and run pulumi up again.",
     ];
   }
-  const down = bricks.filter(({ status }) => status !== "up");
-  if (down.length > 0) {
-    return [
-      `${namesOf(down)} went down, and may hold files that were not seen`,
-      "Bring it up and run pulumi up again.",
-    ];
-  }
-  const silent = silentHosts(task, bricks);
+  const silent = silentHosts(task, bricks, isEngine);
   if (silent.length === 0) return undefined;
   return [
     `the migration's final counts cannot be read for ${namesOf(silent)}`,
@@ -55,26 +54,63 @@ async function start(site: Site, shape: Shape, bricks: LiveBrick[]): Promise<str
 }
 
 async function finalCounts(site: Site, task: Task | undefined, bricks: LiveBrick[]): Promise<Task | undefined> {
-  const isWhole = (read?: Task): boolean => read?.status !== "finished" || silentHosts(read, bricks).length === 0;
+  const isEngine = await site.api.isEngine();
+  const isWhole = (read?: Task): boolean =>
+    read?.status !== "finished" || silentHosts(read, bricks, isEngine).length === 0;
   if (!task || isWhole(task)) return task;
   let left = RECOUNTS;
   return waitFor({ poll: () => site.api.jobs.task(task.jobId), done: (read) => isWhole(read) || --left === 0 });
 }
 
-/** An engine refuses to stop a migration that has failed or vanished. */
-function stopIfOpen(site: Site, bricks: LiveBrick[]): Promise<void> {
-  return abandonMigration(site, bricks).catch((error: unknown) => {
-    if (!hasCode(error, "refused")) throw error;
-  });
+/** Returns false if the console refused, as an engine does for a migration that has failed or that it has lost. */
+function stopIfOpen(site: Site, bricks: LiveBrick[]): Promise<boolean> {
+  return abandonMigration(site, bricks).then(
+    () => true,
+    (error: unknown) => (hasCode(error, "refused") ? false : Promise.reject(error)),
+  );
 }
 
 /** Left open, the migration would lock the volume, and anyone's DELETE would commit it. */
-async function giveUp(site: Site, bricks: LiveBrick[], reason: string): Promise<never> {
+async function giveUp(
+  site: Site,
+  bricks: LiveBrick[],
+  task: Task | undefined,
+  [reason, next]: Objection,
+): Promise<never> {
+  const stop = stopMigrationCommand(site.volume.name, bricks);
   const trouble = await stopIfOpen(site, bricks).then(
-    () => "",
-    (error: unknown) => ` The migration is still open: ${messageOf(error)}`,
+    // Our console stops a failed migration by itself when the next one starts.
+    async (stopped) =>
+      stopped || task?.status === "aborted" || !(await site.api.isEngine())
+        ? ""
+        : `The engine can no longer stop it, so run ${stop} on one of the hosts, and do not commit it. `,
+    (error: unknown) => `The migration is still open, and ${stop} ends it: ${messageOf(error)} `,
   );
-  throw new Refusal(`Cannot shrink volume ${quoted(site.volume.name)}: ${reason}${trouble}`);
+  throw new Refusal(
+    `Cannot shrink volume ${quoted(site.volume.name)}: ${reason}, so no brick was removed. ${trouble}${next}`,
+  );
+}
+
+/** Says why the SDK or the console would not commit, unless the migration can stay open for the next run to join. */
+async function commitObjection(site: Site, jobId: string, bricks: LiveBrick[], error: unknown): Promise<never> {
+  // Such as files that the console still found on a brick. Joining this migration again would never get further.
+  if (hasCode(error, "refused")) {
+    const reason = `the console refused the commit (${error.message.replace(/^Cannot [^:]*: |\.$/g, "")})`;
+    return giveUp(site, bricks, undefined, [reason, "Run pulumi up again to migrate anew."]);
+  }
+  if (!hasCode(error, "unsafe")) throw error;
+  const task = await site.api.jobs.task(jobId, { counts: false });
+  const lost = task?.status !== "finished" && objection(task, bricks, true);
+  if (lost) return giveUp(site, bricks, task, lost);
+  const current = await site.handle.bricks.withCurrentStatus(among(await site.handle.bricks.list(), bricks));
+  const down = current.filter(({ status }) => status === "down");
+  // A killed run's commit holds Gluster's lock, so that no brick can be asked until it has ended.
+  if (down.length === 0)
+    throw current.length < bricks.length || current.some(({ status }) => status !== "up")
+      ? new Overtaken(error)
+      : error;
+  const reason = `${namesOf(down)} went down, and may hold files that were not seen`;
+  return giveUp(site, bricks, task, [reason, "Bring it up and run pulumi up again."]);
 }
 
 /** Moves the files off whole sets and removes them. `running` is the job of an earlier run to join. */
@@ -88,13 +124,11 @@ export async function migrateAndRemove(site: Site, shape: Shape, bricks: LiveBri
   };
   const task = await finalCounts(site, await seeThrough(site, "The migration", jobId, restart), bricks);
 
-  const [reason, next] = objection(task, among(await site.handle.bricks.list(), bricks)) ?? [];
-  if (reason || !task) return giveUp(site, bricks, `${reason}, so no brick was removed. ${next}`);
-  await site.handle.bricks.commitMigration(task.jobId, bricks).catch((error: unknown) => {
-    // Such as files that the console still found on a brick. Joining this migration again would never get further.
-    if (!hasCode(error, "refused")) throw error;
-    return giveUp(site, bricks, `the console refused the commit: ${error.detail} Run pulumi up again to migrate anew.`);
-  });
+  const against = objection(task, bricks, await site.api.isEngine());
+  if (against || !task) return giveUp(site, bricks, task, against as Objection);
+  await site.handle.bricks
+    .commitMigration(task.jobId, bricks)
+    .catch((error: unknown) => commitObjection(site, task.jobId, bricks, error));
   site.note({ migrating: undefined });
   site.say(`removed ${namesOf(bricks)}: ${describeProgress(task)}`);
   // The counts of an empty brick are those of a crawl that missed every folder.

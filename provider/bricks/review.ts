@@ -1,11 +1,15 @@
+import type { Api } from "../../sdk";
 import type { Failure } from "../errors";
 import type { Context } from "../lifecycle/lifecycle";
+import { healsUnknown } from "./copies";
 import { type BrickSettings, distinguished, isKnown } from "./declaration";
-import { requireStarted, requireSupport } from "./feasibility";
+import { requireSelfHeal, requireStarted, requireSupport } from "./feasibility";
 import { NO_HEAL_INFO } from "./heal";
+import { mayLackFolders } from "./history";
 import { among, type Brick, type Layout, setsOf } from "./layout";
 import { stillOwned } from "./ledger";
-import { describePlan, PlanRefusal, planBricks } from "./plan";
+import { describePlan, PlanRefusal, planBricks, type Step } from "./plan";
+import { coversGrowth, describeMode } from "./rebalance";
 import type { Snapshot } from "./site";
 
 export interface Edit {
@@ -16,6 +20,8 @@ export interface Edit {
   settings: BrickSettings;
   /** Whether the volume will be started when the edit is made. */
   isStarted: boolean;
+  /** The volume's options at that moment, if the edit changes them too. */
+  options?: Record<string, unknown>;
 }
 
 /** Runs a review, and turns its refusal into a failure of the property concerned. */
@@ -29,10 +35,31 @@ export async function failuresOf(review: () => Promise<void>): Promise<Failure[]
   }
 }
 
+/** The plan with its rebalances, such as "add 1 set, then rebalance (full)". */
+async function describeWork(
+  api: Api,
+  live: Snapshot,
+  steps: readonly Step[],
+  settings: BrickSettings,
+): Promise<string> {
+  const sets = (kind: "add" | "remove"): number =>
+    steps.flatMap((step) => (step.kind === kind ? step.sets : []))[0] ?? 0;
+  const spreads =
+    sets("remove") > 0 && (sets("add") > 0 || (await mayLackFolders({ api, volume: live.volume, settings })));
+  const { rebalance = "full" } = settings;
+  const hasGrown = sets("add") > 0 && setsOf(live).length + sets("add") - sets("remove") > 1;
+  const follows = rebalance !== "none" && hasGrown && !(spreads && (await coversGrowth(api, settings)));
+  return (
+    describePlan(steps) +
+    (spreads ? `, with a rebalance (${await describeMode(api, "fix-layout")}) before the migration` : "") +
+    (follows ? `, then rebalance (${await describeMode(api, rebalance)})` : "")
+  );
+}
+
 /** Says in words what an edit of bricks will do, or throws why it cannot be made. */
 export async function reviewEdit(
   { api, run, say }: Context,
-  { live, declared, owned, settings, isStarted }: Edit,
+  { live, declared, owned, settings, isStarted, options }: Edit,
 ): Promise<void> {
   const isCertain = declared.bricks.every(isKnown);
   try {
@@ -46,13 +73,15 @@ export async function reviewEdit(
     const rebalances = settings.rebalance !== "none";
     await requireSupport(api, live, steps, rebalances);
     requireStarted(steps, isStarted);
+    requireSelfHeal(live, steps, options ?? live.volume.options);
+    const lowersBlind = steps.some(({ kind }) => kind === "lower") && !(await api.features()).heals;
+    // Whether the bricks to abandon are down shows only when they are asked, during `up`.
+    if (lowersBlind && !settings.assumeHealed && !settings.abandonDownBricks) throw healsUnknown(live.volume.name);
 
-    const sets = (kind: "add" | "remove"): number =>
-      steps.flatMap((step) => (step.kind === kind ? step.sets : []))[0] ?? 0;
-    const willRebalance = rebalances && sets("add") > 0 && setsOf(live).length + sets("add") - sets("remove") > 1;
-    const rebalance = willRebalance ? `, then rebalance (${settings.rebalance ?? "full"})` : "";
-    say(`will ${describePlan(steps)}${rebalance}${isCertain ? "" : ", if the bricks not known yet are new"}`);
-    if (steps.some(({ kind }) => kind === "lower") && !(await api.features()).heals) say(NO_HEAL_INFO);
+    say(
+      `will ${await describeWork(api, live, steps, settings)}${isCertain ? "" : ", if the bricks not known yet are new"}`,
+    );
+    if (lowersBlind) say(NO_HEAL_INFO);
   } catch (error) {
     if (isCertain || !(error instanceof PlanRefusal) || error.certain) throw error;
     say(`some bricks are not known yet. If they are new, this will be refused: ${error.message}`);

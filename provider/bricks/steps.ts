@@ -1,9 +1,10 @@
-import { hasCode } from "../../sdk";
+import { type HealedOptions, hasCode } from "../../sdk";
+import { Refusal } from "../errors";
 import { watch } from "../lifecycle/watch";
 import { counted } from "../words";
-import { groupsWith } from "./feasibility";
-import { awaitHeals, NO_HEAL_INFO } from "./heal";
-import { GROWTH } from "./history";
+import { groupsWith, requireHealth } from "./feasibility";
+import { awaitHeals } from "./heal";
+import { growthMark } from "./history";
 import { among, type Brick, nameOf, namesOf, without } from "./layout";
 import { migrateAndRemove } from "./migrate";
 import type { Step } from "./plan";
@@ -19,14 +20,21 @@ const SYNC_LIMIT = { setting: "the console's sync, in minutes", minutes: 5 };
  */
 export async function awaitCopies(site: Site, live: Snapshot, bricks: readonly Brick[]): Promise<void> {
   const whole = groupsWith(live, bricks).filter((group) => group.every(({ status }) => status === "up"));
-  await awaitHeals(site, site.handle, whole.flat(), taskLimit(site));
+  await awaitHeals(site, live, whole.flat(), taskLimit(site));
   const filling = without(among(site.ledger.filling ?? [], live.bricks), whole.flat());
   site.note({ filling: filling.length > 0 ? filling : undefined });
 }
 
-async function prepareLoss(site: Site, live: Snapshot, leaving: LiveBrick[]): Promise<void> {
-  if (!(await site.api.features()).heals) return site.say(NO_HEAL_INFO);
-  await awaitCopies(site, live, leaving);
+/** Waits for the heals that can be waited for, and says whether the console needs the operator's word for the rest. */
+async function prepareLoss(
+  site: Site,
+  live: Snapshot,
+  leaving: LiveBrick[],
+  restsOnWord: boolean,
+): Promise<HealedOptions> {
+  if (restsOnWord) site.say(`${namesOf(leaving)} may hold files that the other bricks lack: going on, as declared`);
+  if ((await site.api.features()).heals) await awaitCopies(site, live, leaving);
+  return { assumeHealed: restsOnWord };
 }
 
 export function filled(site: Site, bricks: Brick[]): Partial<Ledger> {
@@ -50,8 +58,19 @@ async function mayHaveJoined(site: Site, bricks: Brick[], error: Error): Promise
   return among(await site.handle.bricks.list().catch(() => bricks), bricks).length > 0;
 }
 
+/** Gluster checks the new bricks of several sets as if they were one set, and so finds two copies on a host. */
+function explainSameServer(error: unknown): never {
+  if (!hasCode(error, "refused") || !/on the same server/i.test(error.detail)) throw error;
+  throw new Refusal(
+    "Gluster takes the new bricks of different sets on one host for two copies on that host, and adds them only with " +
+      "force, which also lets a brick land on the root partition. Check that their disks are mounted, then set force: true.",
+    { cause: error },
+  );
+}
+
 /** Takes one step of a plan. `running` is the job of an earlier run's migration to join. */
 export async function take(site: Site, live: Snapshot, step: Step<LiveBrick>, running?: string): Promise<void> {
+  const restsOnWord = !running && (await requireHealth(site, live, step));
   const { bricks } = site.handle;
   const { force } = site.settings;
   switch (step.kind) {
@@ -59,7 +78,7 @@ export async function take(site: Site, live: Snapshot, step: Step<LiveBrick>, ru
       site.say(`adding ${counted(step.sets, "set")}`);
       if (site.settings.rebalance === "none")
         return join(site, step.bricks, {}, () => bricks.add(step.bricks, { force }));
-      const marked = handleOf(site.api.with({ correlationId: GROWTH }), site.volume);
+      const marked = handleOf(site.api.with({ correlationId: growthMark(site.settings.rebalance) }), site.volume);
       return join(site, step.bricks, { rebalanceOwed: true }, () => marked.bricks.add(step.bricks, { force }));
     }
     case "raise": {
@@ -67,18 +86,20 @@ export async function take(site: Site, live: Snapshot, step: Step<LiveBrick>, ru
       site.say(`raising the replica count to ${replicaCount}`);
       return join(site, step.bricks, filled(site, step.bricks), () =>
         bricks.add(step.bricks, { replicaCount, arbiterCount, force }),
-      );
+      ).catch(explainSameServer);
     }
-    case "replace":
-      await prepareLoss(site, live, [step.old]);
+    case "replace": {
+      const word = await prepareLoss(site, live, [step.old], restsOnWord);
       site.say(`replacing ${nameOf(step.old)}`);
       return join(site, [step.brick], filled(site, [step.brick]), () =>
-        bricks.replace(step.old.id, step.brick, { force }),
+        bricks.replace(step.old.id, step.brick, { force, ...word }),
       );
-    case "lower":
-      await prepareLoss(site, live, step.bricks);
+    }
+    case "lower": {
+      const word = await prepareLoss(site, live, step.bricks, restsOnWord);
       site.say(`lowering the replica count to ${step.replicaCount}: dropping ${namesOf(step.bricks)}`);
-      return bricks.lowerReplicaCount(step.bricks, step.replicaCount);
+      return bricks.lowerReplicaCount(step.bricks, step.replicaCount, word);
+    }
     case "remove":
       return migrateAndRemove(site, live.shape, step.bricks, running);
   }

@@ -6,9 +6,10 @@ import { addWatcher, cli, envOf } from "./support";
 
 const GIB = 2 ** 30;
 
-describe.each(profiles)("%s", (profile) => {
+// What an engine can show is in test/provider/bricks/engines.test.ts.
+describe.each(profiles)("%s with extensions", (profile) => {
   test("a watcher sees hosts, volumes, sets, capacity and running tasks, as the manual draws them", async () => {
-    const pool = await testPool({ profile });
+    const pool = await testPool({ profile, extensions: true });
     const { server, simulation, api } = pool;
     const env = await addWatcher(pool);
     const data = pool.declare({ replicaCount: 2 }, "data");

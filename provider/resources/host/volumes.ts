@@ -1,6 +1,8 @@
 import type { Api, Host } from "../../../sdk";
+import { statusCommand } from "../../bricks/commands";
 import { awaitHeals, NO_HEAL_INFO } from "../../bricks/heal";
-import { namesOf, redundancyGroups, shapeOf } from "../../bricks/layout";
+import { among, namesOf, redundancyGroups, shapeOf } from "../../bricks/layout";
+import { currentBricks } from "../../bricks/probe";
 import { handleOf, type LiveBrick, type Snapshot } from "../../bricks/site";
 import { Refusal } from "../../errors";
 import type { Context } from "../../lifecycle/lifecycle";
@@ -44,13 +46,28 @@ export async function requireSpareable(
   limit: Watch<unknown>["limit"],
 ): Promise<void> {
   const started = (await volumesOn(context.api, host)).filter(({ volume }) => volume.status === "up");
-  // A brick's status lags minutes behind its host's, and stays `up` during maintenance.
+  // A brick's status lags behind its host's, and stays `up` during maintenance.
   const serving = new Set(peers.filter(({ id, status }) => status === "up" && id !== host.id).map(({ id }) => id));
   const isOwn = ({ hostId }: LiveBrick): boolean => hostId === host.id;
   for (const live of started) {
     for (const group of redundancyGroups(live).filter((each) => each.some(isOwn))) {
-      const up = group.filter(({ hostId, status }) => status === "up" && serving.has(hostId));
+      const others = await currentBricks(
+        context.api,
+        live.volume,
+        group.filter(({ hostId }) => serving.has(hostId)),
+      );
+      const up = among(
+        group,
+        others.filter(({ status }) => status === "up"),
+      );
       if (hasQuorum(live, group, up)) continue;
+      const unsure = others.find(({ doubt }) => doubt);
+      if (unsure) {
+        throw new Refusal(
+          `Maintenance may cost volume ${quoted(live.volume.name)} its quorum: ${unsure.name} is not known to be up, ` +
+            `as ${unsure.doubt}. Try again later, or check ${statusCommand(live.volume.name)} and set ignoreQuorum: true.`,
+        );
+      }
       throw new Refusal(
         `Maintenance would cost volume ${quoted(live.volume.name)} its quorum: ${up.length} of the set ` +
           `${namesOf(group)} would be up. Bring the other hosts back first, or set ignoreQuorum: true.`,
@@ -59,8 +76,8 @@ export async function requireSpareable(
   }
   const redundant = started.filter(({ shape }) => shape.replicaCount > 1 || shape.disperseCount > 0);
   if (redundant.length > 0 && !(await context.api.features()).heals) return context.say(NO_HEAL_INFO);
-  for (const { volume, bricks } of redundant) {
-    const own = bricks.filter((brick) => isOwn(brick) && brick.status === "up");
-    await awaitHeals(context, handleOf(context.api, volume), own, limit);
+  for (const live of redundant) {
+    const own = live.bricks.filter((brick) => isOwn(brick) && brick.status === "up");
+    await awaitHeals(context, live, own, limit);
   }
 }

@@ -64,11 +64,20 @@ async function reviewLayout(review: Review<Args>, shape: Shape): Promise<void> {
   if (!live) return;
   const [fault] = checkAdded(review.run, draft.bricks, live);
   if (fault) throw new PlanRefusal(fault.reason);
+  const allows = (flag: "allowReplicaDecrease" | "assumeHealed" | "abandonDownBricks"): boolean =>
+    draft[flag] ?? review.isGiven(flag);
+  const undeclared = Object.entries(live.volume.options).filter(([name]) => !Object.hasOwn(old.options, name));
   await reviewEdit(context, {
     live,
     declared: { shape, bricks: draft.bricks },
     owned: old.bricks,
-    settings: { ...draft, allowReplicaDecrease: draft.allowReplicaDecrease ?? review.isGiven("allowReplicaDecrease") },
+    settings: {
+      ...draft,
+      allowReplicaDecrease: allows("allowReplicaDecrease"),
+      assumeHealed: allows("assumeHealed"),
+      abandonDownBricks: allows("abandonDownBricks"),
+    },
+    options: { ...Object.fromEntries(undeclared), ...draft.options },
     isStarted: draft.started !== false || live.volume.status === "up",
   });
 }

@@ -1,4 +1,5 @@
 import { hasCode } from "../../../sdk";
+import { replanning } from "../../bricks/contention";
 import { isRebalanceOutstanding } from "../../bricks/history";
 import { among, bare, describeShape, sameSets, setSize, setsOf, shapeOf, without } from "../../bricks/layout";
 import { compareBricks, owedWork, volumeLabel } from "../../bricks/ledger";
@@ -21,9 +22,11 @@ function compareCount(count: keyof ReturnType<typeof shapeOf>): (state: Args, ar
 }
 
 /** Gluster cannot end a migration on a stopped volume, so none may be open when it stops. */
-async function stop(site: Site): Promise<void> {
-  await awaitTurn(site);
-  await site.handle.stop();
+function stop(site: Site): Promise<void> {
+  return replanning(site, [site.ledger.migrating ?? []], async () => {
+    await awaitTurn(site);
+    await site.handle.stop();
+  });
 }
 
 async function apply(context: Context, change: Change<Args, Outputs, Snapshot>): Promise<false | undefined> {
@@ -32,9 +35,8 @@ async function apply(context: Context, change: Change<Args, Outputs, Snapshot>):
   const isNew = origin === "created" || origin === "adopted";
   const declared = { shape: shapeOf(args), bricks: args.bricks };
   if (args.deletionProtection) remember({ deletionProtection: true });
-  // An adopted volume has no ledger, and may be a renamed resource's that was cut off while it grew.
   if (origin === "adopted" && setsOf(live).length > 1 && (await isRebalanceOutstanding(site))) {
-    site.note({ rebalanceOwed: true });
+    site.say("sets were added and no rebalance followed. Adopting writes nothing, so run one when it suits you");
   }
   const isEdited =
     describeShape(live.shape) !== describeShape(declared.shape) ||

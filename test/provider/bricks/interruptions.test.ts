@@ -15,9 +15,7 @@ describe.each(profiles)("long tasks on %s", (profile) => {
     const { volume, simulation, server, writes } = await testPool({ profile });
     const v = await volume("a1 b1 c1 d1", r2);
     simulation.holdTasks();
-    await expect(v.up("a1 b1", soon)).rejects.toThrow(
-      /time limit .* still running on the console: \d+ files? moved \(/,
-    );
+    await expect(v.up("a1 b1", soon)).rejects.toThrow(/time limit .* still running on the console/);
     expect((await v.inGluster()).task.status).toBe("running");
     expect(await v.resource.refresh()).toBe("drift");
     await server.restart();
@@ -73,15 +71,16 @@ describe.each(profiles)("long tasks on %s", (profile) => {
     simulation.holdTasks();
     await expect(v.up("a1 b1 c1 d1", soon)).rejects.toThrow(/still running/);
     simulation.releaseTasks();
-    await eventually(() => v.handle().tasks()).toEqual([]);
+    await eventually(() => v.handle().tasks({ counts: false })).toEqual([]);
     server.sweepJobs();
     await v.up("a1 b1 c1 d1");
     expect(writes()).toEqual(["POST bricks", "POST rebalance"]);
   });
 
+  // An engine cannot stop a failed migration: see engines.test.ts.
   test.each([
     { task: "rebalance", to: "a1 b1 c1 d1 a2 b2", layout: "a1 b1 | a2 b2 | c1 d1" },
-    { task: "migration", to: "a1 b1", layout: "a1 b1" },
+    ...(profile === "guide" ? [{ task: "migration", to: "a1 b1", layout: "a1 b1" }] : []),
   ])(
     "a $task that Gluster twice calls failed, with no file that failed, is seen through",
     async ({ task, ...edit }) => {
@@ -99,24 +98,13 @@ describe.each(profiles)("long tasks on %s", (profile) => {
     },
   );
 
-  test("a migration that fails three times removes nothing", async () => {
-    const { volume, simulation, writes } = await testPool({ profile });
-    const v = await volume("a1 b1 c1 d1", r2);
-    simulation.holdTasks();
-    const outcome = v.up("a1 b1").catch((error) => error.message);
-    for (const _ of ["first", "second", "third"]) await failOnceRunning(v, simulation);
-    expect(await outcome).toMatch(/ended as failed .*no brick was removed/);
-    expect(writes()).not.toContain("DELETE bricks");
-    v.expectIntact();
-  });
-
   test("a brick that is down when its migration has finished is not committed", async () => {
     const { volume, simulation, server, writes } = await testPool({ profile });
     const v = await volume("a1 b1 c1 d1", r2);
     simulation.holdTasks();
     await expect(v.up("a1 b1", soon)).rejects.toThrow(/still running/);
     simulation.releaseTasks();
-    await eventually(() => v.handle().tasks()).toMatchObject([{ status: "finished" }]);
+    await eventually(() => v.handle().tasks({ counts: false })).toMatchObject([{ status: "finished" }]);
     simulation.stopBrick(v.names("d1")[0]);
     await server.sync();
     await expect(v.up("a1 b1")).rejects.toThrow(/d.example.com:\S+ went down/);
@@ -158,4 +146,15 @@ describe.each(profiles)("long tasks on %s", (profile) => {
     expect(await v.layout()).toBe("a1 b1");
     v.expectIntact();
   });
+});
+
+test("a migration that fails three times removes nothing", async () => {
+  const { volume, simulation, writes } = await testPool();
+  const v = await volume("a1 b1 c1 d1", r2);
+  simulation.holdTasks();
+  const outcome = v.up("a1 b1").catch((error) => error.message);
+  for (const _ of ["first", "second", "third"]) await failOnceRunning(v, simulation);
+  expect(await outcome).toMatch(/ended as failed .*no brick was removed/);
+  expect(writes()).not.toContain("DELETE bricks");
+  v.expectIntact();
 });

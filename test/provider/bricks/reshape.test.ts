@@ -18,15 +18,19 @@ describe.each(profiles)("reshaping on %s", (profile) => {
     v.expectIntact();
   });
 
+  const isEngine = profile !== "guide";
+
   test.each([
     ["fix-layout", ["POST bricks", "POST rebalance"]],
     ["none", ["POST bricks"]],
-  ])("rebalance: %s moves no file", async (rebalance, expected) => {
+  ])("rebalance: %s moves no file, unless a full one must take its place", async (rebalance, expected) => {
     const { volume, writes, simulation } = await testPool({ profile });
     const v = await volume("a1 b1", { ...r2, rebalance });
     await v.up("a1 b1 c1 d1");
     expect(writes()).toEqual(expected);
-    expect(simulation.filesOn(v.names("c1")[0])).toEqual([]);
+    const isFull = isEngine && rebalance === "fix-layout";
+    expect(simulation.filesOn(v.names("c1")[0]).length > 0).toBe(isFull);
+    expect(v.resource.lines[0].includes("this engine cannot run a fix-layout")).toBe(isFull);
   });
 
   test("a swap adds first, gives the new set the folders, then migrates and commits", async () => {
@@ -35,7 +39,9 @@ describe.each(profiles)("reshaping on %s", (profile) => {
     await v.up("c1 d1");
     expect(v.resource.lines[0]).toContain("will add 1 set, migrate and remove 1 set");
     expect(writes()).toEqual(["POST bricks", "POST rebalance", "POST bricks/migrate", "DELETE bricks"]);
-    expect(v.resource.lines).toContainEqual(expect.stringContaining("rebalancing (fix-layout)"));
+    expect(v.resource.lines).toContainEqual(
+      expect.stringContaining(`rebalancing (${isEngine ? "full" : "fix-layout"}`),
+    );
     expect(await v.layout()).toBe("c1 d1");
     v.expectIntact();
   });
@@ -68,7 +74,7 @@ describe.each(profiles)("reshaping on %s", (profile) => {
     await v.up("a2 c2 d2 a1 c1 b1", { replicaCount: 3 });
     expect(await v.layout()).toBe("a1 b1 c1 | a2 c2 d2");
 
-    const lowered = ["a2 c2 b1 c1", { allowReplicaDecrease: true }];
+    const lowered = ["a2 c2 b1 c1", { allowReplicaDecrease: true, assumeHealed: isEngine }];
     await expect(v.up(lowered[0])).rejects.toThrow(/replicaCount: .*allowReplicaDecrease/);
     simulation.stopBrick(v.names("c2")[0]);
     await server.sync();
@@ -97,11 +103,11 @@ describe.each(profiles)("reshaping on %s", (profile) => {
     const v = await volume("a1 b1 c1 d1", r2, 40);
     for (const brick of v.names("a1 b1")) simulation.setCapacity(brick, (simulation.filesOn(brick).length + 3) * 1024);
     const stranded = simulation.filesOn(v.names("c1")[0]).length - 3;
-    await expect(v.up("a1 b1")).rejects.toThrow(/take [\d.]+ KiB, and the other bricks have 3 KiB free/);
+    for (const brick of v.names("c1 d1")) simulation.setCapacity(brick, 64 * 1024);
+    await expect(v.up("a1 b1")).rejects.toThrow(/take [\d.]+ KiB, and the other bricks have [34][\d.]* KiB free/);
     expect(writes()).toEqual([]);
 
-    simulation.reportCapacity(false);
-    await expect(v.up("a1 b1")).rejects.toThrow(
+    await expect(v.up("a1 b1", { checkFreeSpace: false })).rejects.toThrow(
       new RegExp(
         `^Cannot shrink volume "${v.name}": ${stranded} files did not migrate .*3 files moved.*no brick was removed`,
       ),

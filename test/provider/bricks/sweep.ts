@@ -8,12 +8,13 @@ const r2 = { replicaCount: 2 };
 const EDITS = {
   "adding a set": { from: "a1 b1", to: "a1 b1 c1 d1", rebalances: true },
   "removing a set": { from: "a1 b1 c1 d1", to: "a1 b1" },
-  "swapping a set": { from: "a1 b1 a2 b2", to: "a1 b1 c1 d1", rebalances: true },
+  // On an engine the rebalance ahead of the migration is a full one already.
+  "swapping a set": { from: "a1 b1 a2 b2", to: "a1 b1 c1 d1", rebalances: "with extensions" },
   "raising the replica count": { from: "a1 b1 a2 b2", to: "c2 a2 b2 a1 b1 d1", more: { replicaCount: 3 } },
   "lowering the replica count": {
     from: "a1 b1 a2 b2",
     to: "a1 b2",
-    more: { replicaCount: 1, allowReplicaDecrease: true },
+    more: { replicaCount: 1, allowReplicaDecrease: true, assumeHealed: true },
   },
   "replacing a brick": { from: "a1 b1", to: "a1 c1", needsExtensions: true },
   "creating a BrickSet": { from: "a1 b1", to: "a1 b1 c1 d1", set: "c1 d1", rebalances: true },
@@ -46,13 +47,20 @@ export function sweep(profile) {
       await withProvider(server, async (provider, connections) => {
         // Logging in is no part of an edit.
         await connections.api();
-        const numbers = { before: 0, after: 0 };
+        const numbers = { before: 0, during: 0, after: 0 };
         server.faults.intercept(async (request, now) => {
           if (numbers[now]++ !== at || now !== phase) return undefined;
           victim = request;
           if (aftermath) void (await connections.api()).close();
           return "drop";
         });
+        if (phase === "during") {
+          const match = (request) => {
+            if (numbers.during++ === at) victim = request;
+            return request === victim;
+          };
+          server.faults.inject({ kind: "drop-during", match, ms: 300 });
+        }
         const outcome = await broken.up(args, provider).catch((error) => error);
         // One lost request or reply alone must not even fail the run.
         if (!aftermath) expect(outcome).toMatch(/create|update/);
@@ -67,8 +75,9 @@ export function sweep(profile) {
       await next.up(args).catch((error) => expect.fail(`${story}: ${error.message}`));
 
       expect(await v.layout(), story).toBe(canonical(edit.to, edit.more?.replicaCount ?? 2));
-      expect((await v.inGluster()).task?.kind, story).toBe(edit.rebalances ? "rebalance" : undefined);
-      if (edit.rebalances) expect((await v.inGluster()).task.status, story).toBe("completed");
+      const endsInRebalance = edit.rebalances === true || (edit.rebalances && profile === "guide");
+      expect((await v.inGluster()).task?.kind, story).toBe(endsInRebalance ? "rebalance" : undefined);
+      if (endsInRebalance) expect((await v.inGluster()).task.status, story).toBe("completed");
       const additions = server.requests
         .writes()
         .filter(({ method, path }) => method === "POST" && path.endsWith("bricks"));
@@ -87,7 +96,7 @@ export function sweep(profile) {
       broken++;
       // A read changes nothing, so before and after it are the same moment.
       if (victim.method === "GET") continue;
-      for (const phase of ["before", "after"]) {
+      for (const phase of ["before", "during", "after"]) {
         const aftermaths = phase === "after" ? AFTERMATHS : [];
         for (const aftermath of [undefined, ...aftermaths]) await attempt(at, phase, aftermath);
       }
