@@ -93,6 +93,13 @@ export interface Removal {
   replicaCount?: number;
   /** Without it, a removal that could drop the only good copy of a file throws `unsafe`. */
   acceptDataLoss?: boolean;
+  /** The operator's word that the bricks which stay hold every file. */
+  assumeHealed?: boolean;
+}
+
+export interface Replacement extends Pick<Removal, "assumeHealed"> {
+  /** As in `VolumeSpec`. */
+  force?: boolean;
 }
 
 /** One host's share of a task. */
@@ -110,6 +117,8 @@ export interface TaskCounts {
 export interface Heal extends BrickRef {
   /** Entries that this brick holds and another brick of its set lacks. Absent where the brick cannot be asked. */
   pending?: number;
+  /** Those of them whose copies blame each other, which no heal mends. Absent where `pending` is. */
+  splitBrain?: number;
 }
 
 export interface BrickDetails extends BrickRef {
@@ -171,17 +180,20 @@ export interface Pool {
   startMigration(name: string, bricks: BrickRef[]): Promise<string>;
   /** `remove-brick stop`: ends a running or completed migration and keeps the bricks. */
   stopMigration(name: string, bricks: BrickRef[]): Promise<void>;
-  /** `remove-brick commit`. Throws `unsafe` unless every leaving brick's host is done, with nothing failed or skipped. */
-  commitMigration(name: string, bricks: BrickRef[]): Promise<void>;
+  /**
+   * `remove-brick commit`. Throws `unsafe` unless every leaving brick's host is done, with nothing failed or skipped,
+   * and the bricks are empty. With `trustCounts` the simulation does not look into them, as an engine cannot.
+   */
+  commitMigration(name: string, bricks: BrickRef[], options?: { trustCounts?: boolean }): Promise<void>;
   /** `remove-brick force`: moves no data. */
   removeBricks(name: string, bricks: BrickRef[], removal?: Removal): Promise<void>;
   /** The latest task's counts, read live. A host that cannot report has no row. Throws `not-found` with no task. */
   taskCounts(name: string): Promise<TaskCounts[]>;
   /**
-   * Returns before the new brick is filled: see `heals`. Throws `unsafe` unless the rest of the set is up and holds
-   * every file. `force` is as in `VolumeSpec`.
+   * Returns before the new brick is filled: see `heals`. Throws `unsafe` unless the rest of the set is up and known
+   * to hold every file, and the self-heal daemon is on.
    */
-  replaceBrick(name: string, old: BrickRef, replacement: BrickRef, options?: { force?: boolean }): Promise<void>;
+  replaceBrick(name: string, old: BrickRef, replacement: BrickRef, options?: Replacement): Promise<void>;
   /** A row for every brick, in order, read live. Without redundancy there is nothing to heal, and every row is 0. */
   heals(name: string): Promise<Heal[]>;
   /** A row for each brick that is up. `clients`, `malloc` and `memoryPools` cost more, and are empty unless `full`. */

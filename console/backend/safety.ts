@@ -1,6 +1,7 @@
 import { BackendError } from "./errors";
-import { brickName, chunk, copiesNeeded, copyCount, includesBrick, refuse, sameBrick, sameBricks } from "./layout";
-import type { BrickRef, Heal, Task, TaskCounts, Volume } from "./pool";
+import { brickName, chunk, copyCount, includesBrick, refuse, sameBrick, sameBricks } from "./layout";
+import type { Brick, BrickRef, Heal, Task, TaskCounts, Volume } from "./pool";
+import { healsOffBy, writeQuorum } from "./redundancy";
 
 /** The checks that stand between a command and the only copy of a file. Gluster's `force` would waive them all. */
 
@@ -55,25 +56,75 @@ export function refuseUnmigrated(bricks: BrickRef[]): never {
   );
 }
 
+export function refuseUnemptied(brick: BrickRef, file: string): never {
+  unsafe(
+    `${brickName(brick)} still holds files, such as ${JSON.stringify(file)}. Stop the migration and start it again.`,
+  );
+}
+
+/** What a back end can find out about the copies of a volume's files. */
+export interface Evidence {
+  heals: Heal[];
+  /** The bricks that joined a set and were never seen healed. */
+  filling: BrickRef[];
+  /** Whether these running bricks of one set are known to hold the same files. */
+  agree(bricks: Brick[]): Promise<boolean>;
+}
+
+/** Why the bricks that stay are not known to hold every file of their set, if they are not. */
+async function doubtAbout(volume: Volume, gone: Brick, kept: Brick[], evidence: Evidence): Promise<string | undefined> {
+  const pendingOn = (brick: BrickRef): number | undefined =>
+    evidence.heals.find((heal) => sameBrick(heal, brick))?.pending;
+  const name = brickName(gone);
+  const pending = pendingOn(gone);
+  if (pending === undefined && kept.some((brick) => includesBrick(evidence.filling, brick))) {
+    return `${name} cannot be asked, and the rest of its set was never seen healed. Bring it back and let it heal.`;
+  }
+  const silent = kept.find((brick) => pendingOn(brick) === undefined);
+  if (silent) return `Brick ${brickName(silent)} does not report its pending heals. Try again when it does.`;
+  if (pending === 0) return undefined;
+  if (pending) {
+    const option = healsOffBy(volume, volume.options);
+    const step = option ? `Turn ${option} on, and wait for the heal.` : "Wait for the heal.";
+    return `${name} holds ${pending} entries that the rest of its set still lacks. ${step}`;
+  }
+  // A dead brick can leave, since replacing one is the point. If every write reached two bricks, then one that stays
+  // took part in it, and lists it for a heal until all the others have it.
+  if (writeQuorum(volume, volume.options) < 2) {
+    return `${name} is down, and may have taken writes alone, which the rest of its set would not know of. Bring it back and let it heal.`;
+  }
+  if (kept.every((brick) => pendingOn(brick) === 0) || (await evidence.agree(kept))) return undefined;
+  return `${name} is down, and the rest of its set is not known to hold the same files, so it may hold what they lack. Bring it back, or wait for their heal.`;
+}
+
 /**
- * Makes sure that each set that loses a brick keeps every file. A dead brick can leave, since replacing one is the
- * point; but it cannot vouch for the rest, so those in `filling` (added, and never seen healed) do not count then.
+ * The one rule for a brick that leaves its set without a migration: those that stay must be known to hold every
+ * file. `assumeHealed`, the operator's word, stands in for that knowledge, and for nothing else.
  */
-export function checkSurvivors(volume: Volume, leaving: BrickRef[], heals: Heal[], filling: BrickRef[]): void {
-  const pendingOn = (brick: BrickRef): number | undefined => heals.find((heal) => sameBrick(heal, brick))?.pending;
+export async function checkSurvivors(
+  volume: Volume,
+  leaving: BrickRef[],
+  evidence: Evidence,
+  assumeHealed = false,
+): Promise<void> {
+  const info = `gluster volume heal ${volume.name} info`;
   for (const set of chunk(volume.bricks, copyCount(volume))) {
     const gone = set.find((brick) => includesBrick(leaving, brick));
     if (!gone) continue;
     const kept = set.filter((brick) => brick !== gone);
-    const pending = pendingOn(gone);
-    const whole = kept.filter((brick) => !brick.arbiter && !includesBrick(filling, brick));
-    if (pending === undefined && whole.length < copiesNeeded(volume)) {
-      unsafe(`${brickName(gone)} is down, and the rest of its set was never seen healed. Bring it back first.`);
-    }
-    const down = kept.find((brick) => brick.status !== "up" || pendingOn(brick) === undefined);
+    const down = kept.find((brick) => brick.status !== "up");
     if (down) unsafe(`Brick ${brickName(down)} is not up, so ${brickName(gone)} must stay. Start it first.`);
-    if (pending) {
-      unsafe(`${brickName(gone)} holds ${pending} entries that the rest of its set still lacks. Wait for the heal.`);
+    const split = evidence.heals.find((heal) => includesBrick(set, heal) && heal.splitBrain);
+    if (split) {
+      unsafe(
+        `${brickName(split)} has ${split.splitBrain} entries in split-brain, which no heal will mend. List them with "${info} split-brain", and choose the copy to keep of each.`,
+      );
+    }
+    const doubt = assumeHealed ? undefined : await doubtAbout(volume, gone, kept, evidence);
+    if (doubt) {
+      unsafe(
+        `${doubt} Check with "${info}". If you know that the bricks which stay hold every file, say so with assume_healed=true (assumeHealed in a Pulumi program).`,
+      );
     }
   }
 }
@@ -87,6 +138,12 @@ export function checkReplaceable(volume: Volume, old: BrickRef): void {
   }
   if (!volume.started) refuse(`volume: ${volume.name} is not started`);
   checkNoTask(volume);
+  const option = healsOffBy(volume, volume.options);
+  if (option) {
+    unsafe(
+      `The self-heal daemon of volume ${volume.name} is off, so nothing would fill the new brick. Turn it on first: "gluster volume set ${volume.name} ${option} on".`,
+    );
+  }
 }
 
 /** A completed migration counts until it is committed or stopped. */

@@ -1,4 +1,4 @@
-import type { BrickRef, Growth } from "../backend";
+import type { BrickRef, Growth, Replacement } from "../backend";
 import type { Context } from "../context";
 import { conflict, invalid } from "../fault";
 import type { Brick, Volume } from "../store/records";
@@ -102,12 +102,20 @@ export function addBricks(ctx: Context, target: Volume, wanted: NewBrick[], grow
   return withVolume(ctx, target, action, add, bricks);
 }
 
-/** Moves no data. Over real files the back end refuses to drop an only copy unless `force` is given. */
+export interface RemovalRequest {
+  replicaCount?: number;
+  force: boolean;
+  assumeHealed?: boolean;
+}
+
+/**
+ * Moves no data. Unless `force` is given, the back end refuses to drop an only copy of real files. Wherever extensions
+ * are served, it also checks a lowering of the replica count.
+ */
 export function forceRemoval(
   command: VolumeCommand,
   bricks: Brick[],
-  replicaCount: number,
-  force: boolean,
+  { replicaCount = 0, force, assumeHealed }: RemovalRequest,
 ): Promise<string> {
   const { ctx, volume, pool, action } = command;
   keepSome(command, bricks);
@@ -117,10 +125,9 @@ export function forceRemoval(
   if (replicaCount > (volume.replicaCount || 1)) {
     throw conflict(`Cannot ${action}. Replica count cannot be increased when removing bricks.`);
   }
-  const removal = {
-    replicaCount: replicaCount < volume.replicaCount ? replicaCount : 0,
-    acceptDataLoss: force || !ctx.backend.capabilities.guardsData,
-  };
+  const lowered = replicaCount < volume.replicaCount ? replicaCount : 0;
+  const isGuarded = ctx.backend.capabilities.guardsData || (ctx.extensions && lowered > 0);
+  const removal = { replicaCount: lowered, acceptDataLoss: force || !isGuarded, assumeHealed };
   return command.change({
     // Clients find migrations by the words "Removing Bricks from", which an engine also uses for this.
     doing: "Forcing Bricks out of",
@@ -138,7 +145,7 @@ export function replaceBrick(
   target: Volume,
   id: string,
   wanted: NewBrick,
-  force: boolean,
+  how: Replacement,
 ): Promise<string> {
   const action = "replace Gluster Brick";
   const fresh = place(ctx, target.clusterId, [wanted], action);
@@ -151,7 +158,7 @@ export function replaceBrick(
     return command.change({
       doing: "Replacing a Brick of",
       failed: 4016,
-      work: () => pool.replaceBrick(volume.name, old[0] as BrickRef, fresh[0] as BrickRef, { force }),
+      work: () => pool.replaceBrick(volume.name, old[0] as BrickRef, fresh[0] as BrickRef, how),
       owns: ({ kind }) => kind === "bricks",
       record: () => audit(ctx, 4017, text, { volume }),
     });

@@ -5,7 +5,16 @@ import { brickActions } from "../imitation/task-words";
 import type { Brick, Volume, VolumeTask } from "../store/records";
 import { openTask, sameBricks, settleTask, taskWords } from "../sync/tasks";
 import { absorbVolume } from "../sync/volumes";
-import { type BrickChoice, chooseBricks, forceRemoval, keepSome, listBricks, needIds, refuseDispersed } from "./bricks";
+import {
+  type BrickChoice,
+  chooseBricks,
+  forceRemoval,
+  keepSome,
+  listBricks,
+  needIds,
+  type RemovalRequest,
+  refuseDispersed,
+} from "./bricks";
 import { refusedJob } from "./jobs";
 import { setsOf, typeOf } from "./layout";
 import { backendFault, unexpected } from "./perform";
@@ -224,7 +233,7 @@ export function removeBricks(
   ctx: Context,
   target: Volume,
   choices: BrickChoice[],
-  { replicaCount = 0, force }: { replicaCount?: number; force: boolean },
+  how: RemovalRequest,
 ): Promise<string | undefined> {
   return withVolume(ctx, target, actionsOf(ctx).remove, async (command) => {
     const { volume, pool } = command;
@@ -232,16 +241,16 @@ export function removeBricks(
     const bricks = chooseBricks(command, choices);
     await command.confirmIdentity();
     const task = taskOf(command);
-    if (!hasMigrated(task) || (force && ctx.backend.capabilities.guardsData)) {
+    if (!hasMigrated(task) || (how.force && ctx.backend.capabilities.guardsData)) {
       needIds(command, choices);
-      return forceRemoval(command, bricks, replicaCount, force);
+      return forceRemoval(command, bricks, how);
     }
     needStarted(command);
     needMigrated(command, task, bricks);
     await command.change({
       doing: "Committing the Removal of Bricks of",
       failed: 4085,
-      work: () => pool.commitMigration(volume.name, bricks),
+      work: () => pool.commitMigration(volume.name, bricks, { trustCounts: !ctx.extensions }),
       owns: ({ kind }) => kind !== "state",
       record: () => {
         settleTask(ctx, volume.id, "finished", "COMMITTED");

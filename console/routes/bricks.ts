@@ -102,7 +102,11 @@ function shrink(request: ApiRequest, bricks: Doc<"bricks"> | undefined): Promise
     required(id ?? name, "GlusterBrick", "id|name", "remove");
     return { id: id?.toLowerCase(), name };
   });
-  const how = { replicaCount: countIn(request, bricks, "replica_count"), force: request.flag("force") ?? false };
+  const how = {
+    replicaCount: countIn(request, bricks, "replica_count"),
+    force: request.flag("force") ?? false,
+    assumeHealed: request.flag("assume_healed"),
+  };
   return removeBricks(request.ctx, volumeOf(request), choices, how);
 }
 
@@ -120,13 +124,10 @@ function replace(request: ActionRequest): Promise<string> {
   if (!request.ctx.extensions)
     throw new Fault(503, "Operation Failed", "The replace brick operation is not supported.");
   const [brick] = newBricksIn([required(request.body.brick, "Action", "brick.serverId, brick.brickDir", "replace")]);
-  return replaceBrick(
-    request.ctx,
-    volumeOf(request),
-    brickOf(request).id,
-    brick as NewBrick,
-    request.body.force ?? false,
-  );
+  return replaceBrick(request.ctx, volumeOf(request), brickOf(request).id, brick as NewBrick, {
+    force: request.body.force,
+    assumeHealed: request.flag("assume_healed"),
+  });
 }
 
 const collection = `${paths.volume}/bricks`;

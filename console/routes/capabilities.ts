@@ -21,6 +21,7 @@ const extensions = {
   gluster_heal_info: "The number of entries that wait for a heal",
   gluster_set_options: "Setting many options in one call",
   gluster_listed_bricks: "Lists of volumes that include their bricks",
+  assume_healed: "The operator's word that the bricks which stay hold every file",
 };
 
 const allPermits = { permit: permits.map(permitDoc) };

@@ -30,10 +30,14 @@ async function volumeStatistics(request: ApiRequest): Promise<Doc<"statistic">[]
 async function heals(request: ApiRequest): Promise<Doc<"heal">[]> {
   const { id, name, clusterId, bricks } = volumeOf(request);
   const rows = await servingPool(request.ctx, clusterId, "read heal information").heals(name);
-  return bricks.map((brick) => ({
-    brick: request.reference(paths.brick, clusterId, id, brick.id),
-    pending: rows.find(({ host, path }) => host === brick.host && path === brick.path)?.pending,
-  }));
+  return bricks.map((brick) => {
+    const row = rows.find(({ host, path }) => host === brick.host && path === brick.path);
+    return {
+      brick: request.reference(paths.brick, clusterId, id, brick.id),
+      pending: row?.pending,
+      split_brain: row?.splitBrain,
+    };
+  });
 }
 
 export const volumeHealthRoutes: Route[] = [

@@ -167,7 +167,7 @@ export const model = {
     pool_misses: "int", max_stdalloc: "int",
   },
   memory_pools: { memory_pool: "memory_pool*" },
-  heal: { brick: "brick", pending: "int" },
+  heal: { brick: "brick", pending: "int", split_brain: "int" },
   heals: { heal: "heal*" },
   gluster_hook: {
     ...base, cluster: "cluster", gluster_command: "string", stage: "ENUM", content_type: "ENUM", checksum: "string",

@@ -12,8 +12,8 @@ export interface Rig {
   /** Puts the brick on a disk of this size. */
   limit(brick: BrickRef, bytes: number): Promise<void>;
   killBrick(brick: BrickRef): Promise<void>;
-  /** Keeps new bricks of the volume from being filled. */
-  holdHeals(volume: string, held: boolean): Promise<void>;
+  /** Leaves a file of a volume of two copies in split-brain. Its self-heal daemon is off. */
+  splitBrain(volume: string, copies: BrickRef[]): Promise<void>;
   stopHost(address: string): Promise<void>;
   startHost(address: string): Promise<void>;
 }
@@ -46,6 +46,17 @@ export function backendContract(rig: () => Rig) {
     completeTask(pool(), name, () => pool().startMigration(name, [leaving]));
   const healed = (expect: ExpectStatic, name: string) =>
     expect.poll(async () => (await pending(name)).every((count) => count === 0), PATIENTLY).toBe(true);
+  /** The bricks that stay agree only once the last write's locks have lapsed. */
+  const replaced = (expect: ExpectStatic, name: string, old: BrickRef, fresh: BrickRef) =>
+    expect.poll(() => outcome(pool().replaceBrick(name, old, fresh)), PATIENTLY).not.toMatch(/not known to hold/);
+  const daemon = (name: string, value: string, option = "cluster.self-heal-daemon") =>
+    pool().setOptions(name, [[option, value]]);
+  const killed = async (expect: ExpectStatic, name: string, victim: BrickRef) => {
+    await rig().killBrick(victim);
+    await expect
+      .poll(async () => (await volume(name)).bricks, PATIENTLY)
+      .toContainEqual(expect.objectContaining({ ...victim, status: "down" }));
+  };
 
   describe.concurrent("volumes", () => {
     test("a volume is created, started, stopped and deleted, and its empty folders can be used again", async ({
@@ -209,24 +220,24 @@ export function backendContract(rig: () => Rig) {
       expect(await outcome(pool().replaceBrick("copies", a, newA))).toMatch(/^refused: .*distribute only/);
       expect(await outcome(pool().addBricks("copies", [newA], { replicaCount: 2 }))).toMatch(/Incorrect number/);
       expect(await outcome(pool().addBricks("copies", [newB, newA], { replicaCount: 2 }))).toMatch(/same server/);
+      await daemon("copies", "off");
       await pool().addBricks("copies", [newA, newB], { replicaCount: 2 });
       expect(await bricksOf("copies")).toEqual([a, newA, b, newB]);
       expect(await outcome(pool().startMigration("copies", [a]))).toMatch(/^refused: .*same subvol/);
-      await healed(expect, "copies");
-
-      await rig().holdHeals("copies", true);
       const spare = brick(2, "copies-spare");
-      await pool().replaceBrick("copies", newA, spare);
-      expect(await bricksOf("copies")).toEqual([a, spare, b, newB]);
       const lower = () => outcome(pool().removeBricks("copies", [a, b], { replicaCount: 1 }));
-      expect(await lower()).toMatch(/^unsafe: .*still lacks/);
-      expect(await outcome(pool().replaceBrick("copies", a, brick(0, "other")))).toMatch(/^unsafe: .*still lacks/);
+      expect(await lower()).toMatch(/^unsafe: .*still lacks. Turn cluster.self-heal-daemon on/);
+      expect(await outcome(pool().replaceBrick("copies", newA, spare, { assumeHealed: true }))).toMatch(
+        /^unsafe: .*nothing would fill.*gluster volume set copies cluster.self-heal-daemon on/,
+      );
 
-      await rig().killBrick(a);
-      await expect.poll(async () => (await volume("copies")).bricks[0]!.status, PATIENTLY).toBe("down");
+      await killed(expect, "copies", a);
       expect(await lower()).toMatch(/^unsafe: .*never seen healed/);
       await pool().startVolume("copies", { force: true });
-      await rig().holdHeals("copies", false);
+      await daemon("copies", "on");
+      await healed(expect, "copies");
+      await pool().replaceBrick("copies", newA, spare);
+      expect(await bricksOf("copies")).toEqual([a, spare, b, newB]);
       await healed(expect, "copies");
       expect(await lower()).toBe("done");
       expect(await volume("copies")).toMatchObject({ replicaCount: 0, bricks: [spare, newB] });
@@ -239,14 +250,73 @@ export function backendContract(rig: () => Rig) {
       expect(await volume("coded")).toMatchObject({ disperseCount: 3, redundancyCount: 1, replicaCount: 0 });
       await rig().writeFiles("coded", 10);
       await healed(expect, "coded");
-      await rig().killBrick(bricks[2]!);
-      await expect.poll(async () => (await volume("coded")).bricks[2]!.status, PATIENTLY).toBe("down");
+      await killed(expect, "coded", bricks[2]!);
+      await rig().writeFiles("coded", 4);
       expect((await pending("coded"))[2]).toBeUndefined();
       expect(await outcome(pool().replaceBrick("coded", bricks[0]!, brick(0, "coded2")))).toMatch(/^unsafe: .*not up/);
-      await pool().replaceBrick("coded", bricks[2]!, brick(2, "coded2"));
+      await replaced(expect, "coded", bricks[2]!, brick(2, "coded2"));
       await healed(expect, "coded");
       await rig().killBrick(bricks[0]!);
-      expect(await rig().intactFiles("coded")).toBe(10);
+      expect(await rig().intactFiles("coded")).toBe(14);
+    });
+
+    test.for([
+      ["stale-coded", { disperseCount: 3, redundancyCount: 1 }, "cluster.disperse-self-heal-daemon"],
+      ["stale-judged", { replicaCount: 3, arbiterCount: 1 }, "cluster.self-heal-daemon"],
+    ] as const)(
+      "%s: a dead brick stays while it holds what another one missed",
+      async ([name, layout, option], { expect }) => {
+        const [a, b] = across(name) as [BrickRef, BrickRef];
+        await started({ name, ...layout, bricks: across(name) });
+        await rig().writeFiles(name, 6);
+        await daemon(name, "off", option);
+        await killed(expect, name, b);
+        await rig().writeFiles(name, 20);
+        await pool().startVolume(name, { force: true });
+        await killed(expect, name, a);
+        await daemon(name, "on", option);
+        const fresh = brick(0, `${name}2`);
+        expect(await outcome(pool().replaceBrick(name, a, fresh))).toMatch(
+          new RegExp(`^unsafe: .*may hold what they lack.*"gluster volume heal ${name} info".*assume_healed=true`),
+        );
+
+        await pool().startVolume(name, { force: true });
+        await healed(expect, name);
+        await killed(expect, name, a);
+        expect(await rig().intactFiles(name)).toBe(26);
+        await rig().writeFiles(name, 4);
+        await replaced(expect, name, a, fresh);
+        expect((await bricksOf(name))[0]).toEqual(fresh);
+        await healed(expect, name);
+        await killed(expect, name, b);
+        expect(await rig().intactFiles(name)).toBe(30);
+      },
+    );
+
+    test("a dead one of two copies leaves only on the operator's word, which does not pass split-brain", async ({
+      expect,
+    }) => {
+      const [a, b] = across("pair") as [BrickRef, BrickRef];
+      await started({ name: "pair", replicaCount: 2, bricks: [a, b] });
+      await rig().writeFiles("pair", 6);
+      await killed(expect, "pair", b);
+      const fresh = brick(2, "pair");
+      expect(await outcome(pool().replaceBrick("pair", b, fresh))).toMatch(/^unsafe: .*may have taken writes alone/);
+      expect(await outcome(pool().removeBricks("pair", [b], { replicaCount: 1 }))).toMatch(/^unsafe: .*writes alone/);
+      expect(await outcome(pool().removeBricks("pair", [a], { replicaCount: 1, assumeHealed: true }))).toMatch(
+        /^unsafe: .*not up/,
+      );
+      await pool().replaceBrick("pair", b, fresh, { assumeHealed: true });
+      await healed(expect, "pair");
+      expect([await rig().filesOn(fresh), await rig().intactFiles("pair")]).toEqual([6, 6]);
+
+      await daemon("pair", "off");
+      await rig().splitBrain("pair", [a, fresh]);
+      await daemon("pair", "on");
+      expect((await pool().heals("pair")).map(({ splitBrain }) => splitBrain)).toEqual([1, 1]);
+      expect(await outcome(pool().replaceBrick("pair", a, brick(0, "pair2"), { assumeHealed: true }))).toMatch(
+        /^unsafe: .*"gluster volume heal pair info split-brain"/,
+      );
     });
 
     test("replica 2 gains an arbiter while every brick is up, and can lose only that", async ({ expect }) => {

@@ -16,11 +16,14 @@ const rig: Rig = {
   backend,
   hosts,
   writeFiles: async (volume, count, bytes = 4096) => controls.putFiles(volume, { count, bytes }),
-  intactFiles: async (volume) => controls.countFiles(volume),
+  async intactFiles(volume) {
+    controls.listFolders(volume);
+    return controls.countFiles(volume);
+  },
   filesOn: async (brick) => controls.filesOn(brickName(brick)).length,
   limit: async (brick, bytes) => controls.setCapacity(brickName(brick), bytes),
   killBrick: async (brick) => controls.stopBrick(brickName(brick)),
-  holdHeals: async (_, held) => (held ? controls.holdHeals() : controls.releaseHeals()),
+  splitBrain: async (volume) => void controls.splitBrain(volume),
   stopHost: async (address) => controls.failHost(address),
   startHost: async (address) => controls.recoverHost(address),
 };

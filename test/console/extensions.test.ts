@@ -8,6 +8,7 @@ const names = [
   "gluster_heal_info",
   "gluster_set_options",
   "gluster_listed_bricks",
+  "assume_healed",
 ];
 
 test.each(["guide", "engine-4.5"] as const)("%s serves and advertises the extensions", async (profile) => {

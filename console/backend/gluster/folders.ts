@@ -2,7 +2,7 @@ import type { Admission } from "../admission";
 import { BackendError } from "../errors";
 import { brickName, overlap, refuse, refuseOverlap } from "../layout";
 import type { BrickRef } from "../pool";
-import { refuseUsedFolder, unsafe } from "../safety";
+import { refuseUnemptied, refuseUsedFolder } from "../safety";
 import { SYSTEM_FOLDERS } from "../system-folders";
 import { mustRun, type Ssh } from "./ssh";
 
@@ -99,9 +99,7 @@ export class Folders {
       bricks.map(async (brick) => {
         const script = `${FINDERS}cd "$1"; [ -d .glusterfs ] || { echo "$1 is not a brick" >&2; exit 1; }; files`;
         const found = await mustRun(this.ssh.shell(brick.host), script, [brick.path], { timeoutMs: WALK_TIMEOUT_MS });
-        if (found.length === 0) return;
-        const file = JSON.stringify(found.toString().slice(2, -1).split("\n./")[0]);
-        unsafe(`${brickName(brick)} still holds files, such as ${file}. Stop the migration and start it again.`);
+        if (found.length > 0) refuseUnemptied(brick, found.toString().slice(2, -1).split("\n./")[0] ?? "");
       }),
     );
   }

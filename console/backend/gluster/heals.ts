@@ -15,7 +15,8 @@ export async function countHeals(
   leaving: BrickRef[],
   summary: () => Promise<unknown>,
 ): Promise<Heal[]> {
-  if (copyCount(volume) === 1) return volume.bricks.map(({ host, path }) => ({ host, path, pending: 0 }));
+  if (copyCount(volume) === 1)
+    return volume.bricks.map(({ host, path }) => ({ host, path, pending: 0, splitBrain: 0 }));
   const fresh = filling.of(volume.id);
   // The count mounts the volume. Were only an empty brick of a set up, that would write to it and split the set's brain.
   const hollow = chunk(volume.bricks, copyCount(volume)).some((set) => {
@@ -24,8 +25,9 @@ export async function countHeals(
   });
   const rows = volume.started && !hollow ? read(healSummary, await summary()) : [];
   const heals = volume.bricks.map(({ host, path, glusterName }): Heal => {
-    const pending = rows.find((row) => row.name === glusterName && row.status === "Connected")?.totalNumberOfEntries;
-    return pending === undefined ? { host, path } : { host, path, pending };
+    const row = rows.find(({ name, status }) => name === glusterName && status === "Connected");
+    if (row?.totalNumberOfEntries === undefined) return { host, path };
+    return { host, path, pending: row.totalNumberOfEntries, splitBrain: row.numberOfEntriesInSplitBrain ?? 0 };
   });
 
   for (const set of chunk(heals, copyCount(volume))) {

@@ -2,8 +2,9 @@ import { isDeepStrictEqual } from "node:util";
 import { BackendError, isBackendError } from "../errors";
 import * as layout from "../layout";
 import { checkOptionName, type Option, parseGroup } from "../option-text";
-import type { BrickRef, Growth, Layout, Pool, Removal, VolumeSpec } from "../pool";
+import type { BrickRef, Growth, Layout, Pool, Removal, Replacement, VolumeSpec } from "../pool";
 import * as safety from "../safety";
+import { bricksAgree } from "./agreement";
 import { checked, GlusterReads, glusterNames } from "./reads";
 import { taskProgress } from "./replies";
 import { mustRun } from "./ssh";
@@ -126,13 +127,18 @@ export class GlusterPool extends GlusterReads implements Pool {
     if (!removal.acceptDataLoss) {
       if (!lowered) safety.refuseUnmigrated(leaving);
       safety.checkNoTask(volume);
-      await this.checkSurvivors(volume, leaving);
+      await this.checkSurvivors(volume, leaving, removal.assumeHealed);
     }
     const count = lowered ? ["replica", String(removal.replicaCount)] : [];
     await this.change("remove-brick", name, ...count, ...glusterNames(volume, leaving), "force");
   }
 
-  async replaceBrick(name: string, from: BrickRef, to: BrickRef, { force = false } = {}): Promise<void> {
+  async replaceBrick(
+    name: string,
+    from: BrickRef,
+    to: BrickRef,
+    { force, assumeHealed }: Replacement = {},
+  ): Promise<void> {
     const volume = await this.find(name);
     const [old, added] = [layout.normalizeBrick(from), layout.normalizeBrick(to)];
     safety.checkReplaceable(volume, old);
@@ -140,7 +146,7 @@ export class GlusterPool extends GlusterReads implements Pool {
     const bricks = volume.bricks.map((brick) => (layout.sameBrick(brick, old) ? added : brick));
     if (!force) layout.checkSpread({ ...volume, bricks }, [added]);
     await this.withNewBricks([added], force, async (names) => {
-      await this.checkSurvivors(volume, [old]);
+      await this.checkSurvivors(volume, [old], assumeHealed);
       const words = [...glusterNames(volume, [old]), ...names, "commit", "force"];
       await this.fill(volume, [added], () => this.change("replace-brick", name, ...words));
     });
@@ -208,9 +214,15 @@ export class GlusterPool extends GlusterReads implements Pool {
     });
   }
 
-  private async checkSurvivors(volume: NamedVolume, leaving: BrickRef[]): Promise<void> {
+  private async checkSurvivors(volume: NamedVolume, leaving: BrickRef[], assumeHealed?: boolean): Promise<void> {
     const heals = await this.healsOf(volume, leaving);
-    safety.checkSurvivors(volume, leaving, heals, this.context.filling.of(volume.id));
+    const { filling, ssh } = this.context;
+    const evidence: safety.Evidence = {
+      heals,
+      filling: filling.of(volume.id),
+      agree: (bricks) => bricksAgree(ssh, volume, bricks),
+    };
+    await safety.checkSurvivors(volume, leaving, evidence, assumeHealed);
   }
 
   private async checkUnsharded(name: string): Promise<void> {

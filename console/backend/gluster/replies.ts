@@ -107,7 +107,12 @@ export const taskProgress = z.union([
   z.object({ volRemoveBrick: progress }).transform((reply) => reply.volRemoveBrick),
 ]);
 
-const heal = z.object({ name: text, status: text, totalNumberOfEntries: optionalNumber });
+const heal = z.object({
+  name: text,
+  status: text,
+  totalNumberOfEntries: optionalNumber,
+  numberOfEntriesInSplitBrain: optionalNumber,
+});
 export const healSummary = z
   .object({ healInfo: z.object({ bricks: children("brick", heal) }) })
   .transform((reply) => reply.healInfo.bricks);

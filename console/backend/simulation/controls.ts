@@ -2,12 +2,12 @@ import type { HookKey, NicChange } from "../host";
 import { includesBrick, parseBrick, sameBrick } from "../layout";
 import type { Growth, Pool, VolumeSpec } from "../pool";
 import type { CallName, Calls } from "./calls";
-import { Disks, fileName, placeOf } from "./disks";
-import { scheduleHeal } from "./heals";
+import { type Disk, Disks, fileName, placeOf } from "./disks";
+import { restartHeal, scheduleHeal } from "./heals";
 import { machineAt, otherHooks, reboot, storedHook } from "./host";
 import { changedNics } from "./nics";
 import { SimulatedPool } from "./pool";
-import { isLeaving } from "./tasks";
+import { isLeaving, spreadFolders } from "./tasks";
 import { advance } from "./views";
 import type { Settings, SimulatedHost, SimulatedVolume, World } from "./world";
 
@@ -22,7 +22,7 @@ export class Simulation {
     private readonly calls: Calls,
   ) {}
 
-  /** Writes `count` files of `bytes` each, spread evenly over the sets. Throws when one does not fit. */
+  /** Writes `count` files of `bytes` each, spread evenly over the sets. Throws when no set has room and quorum for one. */
   putFiles(name: string, { count, bytes = 1024 }: { count: number; bytes?: number }): void {
     const volume = this.volume(name);
     const disks = new Disks(this.world, volume);
@@ -31,7 +31,7 @@ export class Simulation {
       for (let i = 0; i < count; i++) {
         const file = fileName(volume.filesWritten);
         if (![placeOf(file, sets), ...sets].some((set) => disks.write(set, file, bytes))) {
-          throw new Error(`No space left on volume ${name} after ${i} files`);
+          throw new Error(`No space left, or too few bricks up, on volume ${name} after ${i} files`);
         }
         volume.filesWritten++;
       }
@@ -43,7 +43,35 @@ export class Simulation {
 
   /** The files that the bricks that are up can serve, sorted. */
   files(name: string): string[] {
-    return new Disks(this.world, this.volume(name)).wholeFiles((disk) => disk.up).sort();
+    const disks = new Disks(this.world, this.volume(name));
+    return disks.sets.flatMap((set) => disks.namesIn(set).filter((file) => disks.isReadable(set, file))).sort();
+  }
+
+  /** Lists every folder through a mount, which makes the folders on sets that were added since the last rebalance. */
+  listFolders(name: string): void {
+    const volume = this.volume(name);
+    spreadFolders(volume);
+    this.world.saveVolume(volume);
+  }
+
+  /** Puts `count` more files of a replicated volume into split-brain, and gives their names. They cannot be read. */
+  splitBrain(name: string, count = 1): string[] {
+    const volume = this.volume(name);
+    const disks = new Disks(this.world, volume);
+    const isCopied = (set: Disk[], file: string): boolean =>
+      !disks.isSplit(file) && set.every(({ folder }) => file in folder.files);
+    const copied = volume.replicaCount
+      ? disks.sets.flatMap((set) => disks.namesIn(set).filter((file) => isCopied(set, file)))
+      : [];
+    if (copied.length < count) throw new Error(`Volume ${name} has only ${copied.length} replicated files to split`);
+    const files = copied.slice(0, count);
+    this.world.saveVolume(volume, { splitFiles: [...(volume.splitFiles ?? []), ...files] });
+    return files;
+  }
+
+  /** Chooses a copy of every file in split-brain, as an operator would. */
+  resolveSplitBrain(name: string): void {
+    this.world.saveVolume(this.volume(name), { splitFiles: undefined });
   }
 
   countFiles(name: string): number {
@@ -163,6 +191,9 @@ export class Simulation {
       refusesLogin: false,
       hidesTaskCounts: false,
     });
+    for (const volume of this.world.volumes()) {
+      if (volume.bricks.some(({ host }) => host === address)) restartHeal(this.world, volume);
+    }
   }
 
   /** As an operator would on the host itself, without saving the change. */
@@ -296,6 +327,7 @@ export class Simulation {
     advance(this.world, volume);
     const bricks = volume.bricks.map((brick) => (sameBrick(brick, ref) ? { ...brick, stopped } : brick));
     this.world.saveVolume(volume, { bricks });
+    if (!stopped) restartHeal(this.world, volume);
   }
 }
 

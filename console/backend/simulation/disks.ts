@@ -1,5 +1,6 @@
-import { chunk, copiesNeeded, copyCount, isArbiter, setSize } from "../layout";
+import { chunk, copiesNeeded, copyCount, includesBrick, isArbiter, setSize } from "../layout";
 import type { Brick } from "../pool";
+import { quorumType, writeQuorum } from "../redundancy";
 import type { Folder, SimulatedBrick, SimulatedVolume, World } from "./world";
 
 /** A brick together with its folder. */
@@ -49,6 +50,15 @@ export class Disks {
     return this.isCovered(set, (disk) => counts(disk) && file in disk.folder.files);
   }
 
+  isSplit(file: string): boolean {
+    return this.volume.splitFiles?.includes(file) ?? false;
+  }
+
+  /** Whether the bricks that are up can serve the file. */
+  isReadable(set: Disk[], file: string): boolean {
+    return !this.isSplit(file) && this.isWhole(set, file, (disk) => disk.up);
+  }
+
   wholeFiles(counts: (disk: Disk) => boolean): string[] {
     return this.sets.flatMap((set) => this.namesIn(set).filter((file) => this.isWhole(set, file, counts)));
   }
@@ -56,7 +66,7 @@ export class Disks {
   /** Writes to every brick of the set that is up, or to none. */
   write(set: Disk[], file: string, bytes: number): boolean {
     const reachable = set.filter((disk) => disk.up);
-    if (!this.isCovered(set, (disk) => disk.up) || !reachable.every((disk) => this.hasRoom(disk, bytes))) return false;
+    if (!this.takesWrites(set) || !reachable.every((disk) => this.hasRoom(disk, bytes))) return false;
     for (const disk of reachable) this.copyTo(disk, file, bytes);
     return true;
   }
@@ -85,6 +95,18 @@ export class Disks {
     this.changed.clear();
   }
 
+  private takesWrites(set: Disk[]): boolean {
+    const options = new Map(this.volume.options);
+    const hasQuorum = (copies: Disk[]): boolean => {
+      const up = copies.filter((disk) => disk.up).length;
+      // Exactly half of the copies are a quorum only with the first among them.
+      const losesTie =
+        quorumType(this.volume, options) === "auto" && up * 2 === this.volume.replicaCount && !copies[0]?.up;
+      return up >= writeQuorum(this.volume, options) && !losesTie;
+    };
+    return this.isCovered(set, (disk) => disk.up) && chunk(set, copyCount(this.volume)).every(hasQuorum);
+  }
+
   private isCovered(set: Disk[], counts: (disk: Disk) => boolean): boolean {
     return chunk(set, copyCount(this.volume)).every(
       (copies) => copies.filter((disk) => !disk.arbiter && counts(disk)).length >= copiesNeeded(this.volume),
@@ -109,12 +131,21 @@ export function placeOf<T>(file: string, places: T[]): T {
   return places[Number(file.slice("file-".length)) % places.length] as T;
 }
 
-/** Runs a change of bricks, and records the files that it leaves without a copy. */
+/**
+ * Runs a change of bricks, and records the files that it leaves without a copy. Each copy of a file in split-brain has
+ * writes of its own, so that file counts as lost with any of them.
+ */
 export function recordingLosses(world: World, volume: SimulatedVolume, change: () => void): void {
-  const stored = (): string[] => new Disks(world, volume).wholeFiles(() => true);
-  const before = stored();
+  const disks = new Disks(world, volume);
+  const before = disks.wholeFiles(() => true);
   change();
-  const after = new Set(stored());
-  const lost = before.filter((file) => !after.has(file)).map((file) => `${volume.name}/${file}`);
-  if (lost.length > 0) world.changeSettings({ lostFiles: [...world.settings.lostFiles, ...lost] });
+  const after = new Set(new Disks(world, volume).wholeFiles(() => true));
+  for (const { brick, arbiter, folder } of disks.sets.flat()) {
+    if (arbiter || includesBrick(volume.bricks, brick)) continue;
+    for (const file of volume.splitFiles ?? []) if (file in folder.files) after.delete(file);
+  }
+  const lost = before.filter((file) => !after.has(file));
+  if (lost.length === 0) return;
+  world.changeSettings({ lostFiles: [...world.settings.lostFiles, ...lost.map((file) => `${volume.name}/${file}`)] });
+  world.saveVolume(volume, { splitFiles: volume.splitFiles?.filter((file) => after.has(file)) });
 }

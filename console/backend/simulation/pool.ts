@@ -19,7 +19,7 @@ import {
 import type * as gluster from "../pool";
 import * as safety from "../safety";
 import { Disks, recordingLosses } from "./disks";
-import { pendingHeals, scheduleHeal } from "./heals";
+import { bricksAgree, pendingHeals, restartHeal, scheduleHeal } from "./heals";
 import { defaultOptions, withOptions, withoutOption } from "./options";
 import { SimulatedPeers } from "./peers";
 import { countsOf, startTask } from "./tasks";
@@ -72,6 +72,7 @@ export class SimulatedPool extends SimulatedPeers implements gluster.Pool {
     if (volume.started && !force) refuse(`Volume ${name} already started`);
     for (const brick of volume.bricks) delete brick.stopped;
     this.world.saveVolume(volume, { started: true });
+    restartHeal(this.world, volume);
   }
 
   async stopVolume(name: string, { force = false } = {}): Promise<void> {
@@ -114,6 +115,8 @@ export class SimulatedPool extends SimulatedPeers implements gluster.Pool {
     if (moreCopies) {
       safety.checkAllUp(this.view(volume));
       for (const brick of added) brick.filling = true;
+    } else if (!moreStripes && volume.filesWritten > 0) {
+      for (const brick of added) brick.lacksFolders = true;
     }
     this.world.saveVolume(volume, grown);
     if (moreCopies) scheduleHeal(this.world, volume);
@@ -152,11 +155,15 @@ export class SimulatedPool extends SimulatedPeers implements gluster.Pool {
     this.world.saveVolume(volume, { task: undefined });
   }
 
-  async commitMigration(name: string, bricks: gluster.BrickRef[]): Promise<void> {
+  async commitMigration(name: string, bricks: gluster.BrickRef[], { trustCounts = false } = {}): Promise<void> {
     const volume = this.find(name);
     const view = this.view(volume);
     const task = safety.migrationOf(view, bricks.map(normalizeBrick));
     safety.checkCommit(view, task, volume.task ? countsOf(this.world, volume.task) : []);
+    for (const brick of trustCounts ? [] : task.bricks) {
+      const [file] = Object.keys(this.world.folder(brick).files);
+      if (file) safety.refuseUnemptied(brick, file);
+    }
     this.drop(volume, task.bricks, {});
   }
 
@@ -168,7 +175,7 @@ export class SimulatedPool extends SimulatedPeers implements gluster.Pool {
     if (!removal.acceptDataLoss) {
       if (!lowered) safety.refuseUnmigrated(leaving);
       safety.checkNoTask(this.view(volume));
-      this.checkSurvivors(volume, leaving);
+      await this.checkSurvivors(volume, leaving, removal.assumeHealed);
     }
     const replicaCount = volume.replicaCount > 2 ? volume.replicaCount - 1 : 0;
     this.drop(volume, leaving, lowered ? { replicaCount, arbiterCount: 0 } : {});
@@ -184,17 +191,19 @@ export class SimulatedPool extends SimulatedPeers implements gluster.Pool {
     name: string,
     from: gluster.BrickRef,
     to: gluster.BrickRef,
-    { force = false } = {},
+    { force, assumeHealed }: gluster.Replacement = {},
   ): Promise<void> {
     const volume = this.find(name);
     const old = normalizeBrick(from);
     const added: SimulatedBrick = { ...normalizeBrick(to), filling: true };
     safety.checkReplaceable(this.view(volume), old);
     this.admission?.checkBricks(name, [added], volume.bricks);
-    const bricks = volume.bricks.map((brick) => (sameBrick(brick, old) ? added : brick));
+    const bricks = volume.bricks.map((brick) =>
+      sameBrick(brick, old) ? { ...added, lacksFolders: brick.lacksFolders } : brick,
+    );
     if (!force) checkSpread({ ...volume, bricks }, [added]);
     this.checkFolders([added]);
-    this.checkSurvivors(volume, [old]);
+    await this.checkSurvivors(volume, [old], assumeHealed);
     recordingLosses(this.world, volume, () => this.world.saveVolume(volume, { bricks }));
     scheduleHeal(this.world, volume);
   }
@@ -233,9 +242,13 @@ export class SimulatedPool extends SimulatedPeers implements gluster.Pool {
     }
   }
 
-  private checkSurvivors(volume: SimulatedVolume, leaving: gluster.BrickRef[]): void {
-    const filling = volume.bricks.filter((brick) => brick.filling);
-    safety.checkSurvivors(this.view(volume), leaving, pendingHeals(this.world, volume), filling);
+  private checkSurvivors(volume: SimulatedVolume, leaving: gluster.BrickRef[], assumeHealed?: boolean): Promise<void> {
+    const evidence: safety.Evidence = {
+      heals: pendingHeals(this.world, volume),
+      filling: volume.bricks.filter((brick) => brick.filling),
+      agree: async (bricks) => bricksAgree(this.world, volume, bricks),
+    };
+    return safety.checkSurvivors(this.view(volume), leaving, evidence, assumeHealed);
   }
 
   private drop(volume: SimulatedVolume, leaving: gluster.BrickRef[], layout: Partial<gluster.Layout>): void {

@@ -11,7 +11,11 @@ export function startTask(
 ): string {
   const disks = new Disks(world, volume);
   const sources = kind === "migration" ? disks.sets.filter((set) => isLeaving(set, bricks)) : disks.sets;
-  const queue = fixLayout ? [] : sources.flatMap((set) => disks.namesIn(set));
+  // A migration lists the folders of whichever set answers first. Here that is always a new one, which has none.
+  const isBlind =
+    kind === "migration" &&
+    disks.sets.some((set) => !isLeaving(set, bricks) && set.some(({ brick }) => brick.lacksFolders));
+  const queue = fixLayout || isBlind ? [] : sources.flatMap((set) => disks.namesIn(set));
   const hosts = new Set(sources.flat().map((disk) => disk.brick.host));
   const task: SimulatedTask = {
     id: randomUUID(),
@@ -43,9 +47,14 @@ export function advanceTask(world: World, volume: SimulatedVolume): void {
   for (const row of task.counts) row.seconds = Math.floor(elapsed / 1000);
   if (due === 1) task.status = "completed";
   else if (files.length === 0) return;
+  if (due === 1 && task.kind === "rebalance") spreadFolders(volume);
   disks.save();
   // Files written to a set with a brick down are owed to that brick.
   world.saveVolume(volume, { healAt: volume.healAt ?? Date.now() });
+}
+
+export function spreadFolders(volume: SimulatedVolume): void {
+  for (const brick of volume.bricks) delete brick.lacksFolders;
 }
 
 export function countsOf(world: World, task: SimulatedTask): TaskCounts[] {
@@ -70,6 +79,8 @@ function visit(volume: SimulatedVolume, task: SimulatedTask, disks: Disks, file:
   const source = disks.sets.find((set) => disks.sizeOf(set, file) !== undefined);
   const row = source && task.counts.find(({ host }) => host === placeOf(file, source).brick.host);
   if (!source || !row) return;
+  // The crawl does not meet a file that only a brick which is down has, and so does not count it.
+  if (source.some(({ up }) => up) && !source.some(({ up, folder }) => up && file in folder.files)) return;
   row.scanned++;
   const staying = disks.sets.filter((set) => !isLeaving(set, task.bricks));
   const home = placeOf(file, staying);
@@ -80,7 +91,7 @@ function visit(volume: SimulatedVolume, task: SimulatedTask, disks: Disks, file:
   if (volume.filesToSkip > 0) {
     volume.filesToSkip--;
     row.skipped++;
-  } else if (!disks.isWhole(source, file, (disk) => disk.up)) row.failed++;
+  } else if (!disks.isReadable(source, file)) row.failed++;
   else if (targets.some((set) => disks.write(set, file, bytes))) {
     disks.erase(source, file);
     row.moved++;

@@ -32,6 +32,8 @@ export interface SimulatedBrick extends BrickRef {
   stopped?: boolean;
   /** Joined an existing set, and has not been healed yet. */
   filling?: boolean;
+  /** Joined a volume that had files as part of a new set, and no rebalance has given it their folders yet. */
+  lacksFolders?: boolean;
 }
 
 export interface SimulatedTask extends Task {
@@ -55,6 +57,8 @@ export interface SimulatedVolume extends Layout {
   healAt?: number;
   filesWritten: number;
   filesToSkip: number;
+  /** The files whose copies blame each other. */
+  splitFiles?: string[];
 }
 
 /** A brick's folder. It outlives the brick, as on a real host. */
