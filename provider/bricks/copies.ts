@@ -75,10 +75,12 @@ export function healsUnknown(volumeName: string): PlanRefusal {
 export function checkDeparture(departure: Departure, { assumeHealed, abandonDownBricks }: BrickSettings): boolean {
   const { volumeName, group, leaving, heals } = departure;
   if (heals) requireNoSplitBrain(volumeName, group, heals);
-  const isDown = leaving.status !== "up";
-  if (heals && (!isDown || survivorsAreWhole(departure, without(group, [leaving]), heals))) return false;
-  if (assumeHealed || (leaving.status === "down" && abandonDownBricks) || (heals && abandonDownBricks)) return true;
-  if (leaving.status !== "down" && !heals) throw healsUnknown(volumeName);
+  // An engine lists a brick that it could not ask as `unknown`, and such a brick may well be up.
+  const isDown = heals ? leaving.status !== "up" : leaving.status === "down";
+  if (heals && !isDown) return false;
+  if (assumeHealed || (isDown && abandonDownBricks)) return true;
+  if (!isDown) throw healsUnknown(volumeName);
+  if (heals && survivorsAreWhole(departure, without(group, [leaving]), heals)) return false;
   throw new PlanRefusal(
     `${leaving.name} is down and may hold files that the rest of its set lacks. Bring it up, and wait until ` +
       `${healInfoCommand(volumeName)} lists no entries. If its disk is lost for good, set abandonDownBricks: true; ` +
