@@ -23,6 +23,7 @@ export function errorsIn(result: Result, key: string): string {
     .map(({ message }) =>
       stripVTControlCharacters(message)
         .replace(/<\{%.*?%\}>/g, "")
+        .replace(/^\d+ errors? occurred:\s+\* /, "")
         .trim(),
     )
     .join("\n");

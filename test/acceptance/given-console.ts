@@ -30,7 +30,7 @@ command -v gluster >/dev/null || { echo "gluster is not installed there, so heal
 gluster --mode=script volume heal "$1" >/dev/null 2>&1 || true
 gluster --mode=script volume heal "$1" info || true`;
 
-function mountedFiles(shell: Shell, server: string): Files {
+export function mountedFiles(shell: Shell, server: string): Files {
   const lines = (text) => text.split("\n").filter(Boolean).sort();
   return {
     write: async (volume) => lines(await shell(WRITE, server, volume, String(FILE_COUNT))),
@@ -42,7 +42,7 @@ function mountedFiles(shell: Shell, server: string): Files {
   };
 }
 
-function reachedHosts(shells: Shell[]): Hosts {
+export function reachedHosts(shells: Shell[]): Hosts {
   return {
     // An empty file is only a pointer to the set that holds the data.
     countFiles: async ({ host, path }) => Number(await shells[host]('find "$1/files" -type f -size +0 | wc -l', path)),

@@ -64,23 +64,20 @@ export class Journey {
   }
 
   /** If the story's resources were never made, the stories that use them end too. */
-  #end(story: Story, reason: string, isUnmade: boolean) {
-    if (!this.#ended.has(story)) this.#ended.set(story, new Skipped(reason));
+  #end(story: Story, reason: string, isUnmade: boolean, failure?: unknown) {
+    if (!this.#ended.has(story)) this.#ended.set(story, new Skipped(reason, { cause: failure }));
     for (const other of isUnmade ? this.stories : []) {
       if (!other.uses?.includes(story.key)) continue;
       if (this.#failed.has(story)) this.#failed.add(other);
-      this.#end(other, reason, true);
+      this.#end(other, reason, true, failure);
     }
   }
 
   #fail(round: Round, story: Story, error: unknown) {
     this.#outcome(round, story).error = error;
     this.#failed.add(story);
-    this.#end(
-      story,
-      `not tried, because "${story.name} ${story.steps[round]?.title ?? round}" failed`,
-      round === "create",
-    );
+    const step = `${story.name} ${story.steps[round]?.title ?? `in the round ${round}`}`;
+    this.#end(story, `not tried, because "${step}" failed`, round === "create", error);
   }
 
   async #play(round: Round) {

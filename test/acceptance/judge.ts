@@ -22,6 +22,7 @@ async function onceSynced(subject: Subject, check: (subject: Subject) => Promise
 export function judge(candidate: Candidate, all = allStories()) {
   const stories = all.filter(({ extension }) => !extension || candidate.mayHaveExtensions);
   let subject: Subject | undefined;
+  const reported = new Set();
   let journey: Promise<Journey> | undefined;
 
   const begin = async (tests) => {
@@ -38,7 +39,13 @@ export function judge(candidate: Candidate, all = allStories()) {
       journey ??= begin(task.suite!.tasks);
       const outcome = await (await journey).reach(round, story);
       for (const note of outcome.notes.splice(0)) await annotate(note);
-      if (outcome.error instanceof Skipped) skip(outcome.error.message);
+      const { error } = outcome;
+      const failure = error instanceof Skipped ? error.cause : error;
+      const isNews = failure && !reported.has(failure);
+      reported.add(failure);
+      // A failure that had no selected test of its own must not pass for a mere skip.
+      if (error instanceof Skipped && isNews) throw failure;
+      if (error instanceof Skipped) skip(error.message);
       await body(outcome, skip);
     });
 

@@ -52,11 +52,12 @@ export interface Story {
 }
 
 export class Skipped extends Error {
-  constructor(
-    reason: string,
-    readonly wholeStory = false,
-  ) {
-    super(reason);
+  readonly wholeStory: boolean;
+
+  /** `cause` is the earlier failure that stands in the way. */
+  constructor(reason: string, { wholeStory = false, cause = undefined as unknown } = {}) {
+    super(reason, { cause });
+    this.wholeStory = wholeStory;
   }
 }
 

@@ -34,10 +34,10 @@ test("one story's failure hides no other, and what is skipped is named", SLOW, a
     match: ({ method, path }) => method === "POST" && path.endsWith("/roles"),
     times: 99,
   });
-  const { code, output } = await run("(Tag|Role|User) (is created|has an empty)").done;
-  expect(output).toMatch(/^Failed +Role is created: .*Cannot create role/m);
-  expect(output).toMatch(/^Skipped +Role has an empty second plan: not tried, because "Role is created" failed/m);
-  expect(output).toMatch(/^Skipped +User is created: GLUSTER_ACCEPTANCE_USER is not set/m);
+  const { code, output } = await run("(Tag|Role|User) (has an empty|drifts)").done;
+  expect(output).toMatch(/^Failed +Role has an empty second plan: Cannot create role/m);
+  expect(output).toMatch(/^Skipped +Role drifts: not tried, because "Role is created" failed/m);
+  expect(output).toMatch(/^Skipped +User drifts: GLUSTER_ACCEPTANCE_USER is not set/m);
   expect(output).toContain("2 passed, 1 failed, 3 skipped.");
   expect(code).toBe(1);
   expectAsBefore();

@@ -74,10 +74,9 @@ export const hook: Story = {
         await subject.server?.sync();
         const { hooks } = (await poolOf(subject))!;
         if (!(await comesTrue(subject, 90, async () => (await hooks.list()).length > 0))) {
-          throw new Skipped(
-            "the console has not listed the new cluster's hooks; an engine looks every two hours",
-            true,
-          );
+          throw new Skipped("the console has not listed the new cluster's hooks; an engine looks every two hours", {
+            wholeStory: true,
+          });
         }
       },
       declare: declareHook(true),
