@@ -7,6 +7,7 @@ import {
   inScratch,
   mayDownload,
   messageOf,
+  refuseInFastTier,
   runScript,
   withProgress,
 } from "./workshop";
@@ -25,7 +26,7 @@ const PACKAGES = ["glusterfs-server", "attr", "openssh-server", "iproute2", "pro
 const NOT_IN_IMAGE = ["/etc/ssh/ssh_host_*", "/var/lib/glusterd/glusterd.info", "/var/cache/apt/archives/*.deb"];
 
 /** Why containers cannot run here, or undefined when an engine answers. */
-export function engineProblem(): Promise<string | undefined> {
+function engineProblem(): Promise<string | undefined> {
   return exec("docker", ["version", "--format", "{{.Server.Version}}"], { timeoutMs: 60_000 }).then(
     () => undefined,
     (error: unknown) => `no container engine answers (${messageOf(error).split("\n")[0]})`,
@@ -34,6 +35,7 @@ export function engineProblem(): Promise<string | undefined> {
 
 /** Makes the base images that the engine lacks: from a registry where one answers, else with debootstrap. */
 export async function provideBaseImages(): Promise<typeof baseImages> {
+  refuseInFastTier("containers", "slow");
   const problem = await engineProblem();
   if (problem) throw new Error(`Cannot provide the base images: ${problem}. Start Docker and try again.`);
   await provide(baseImages.gluster, pullGluster, bootstrapGluster);

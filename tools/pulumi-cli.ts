@@ -7,6 +7,7 @@ import {
   exec,
   firstThatWorks,
   mayDownload,
+  refuseInFastTier,
   repoRoot,
   runScript,
   withProgress,
@@ -40,6 +41,7 @@ require(require.resolve("@pulumi/pulumi/cmd/dynamic-provider", { paths: [process
  * that, by a build from Go modules.
  */
 export async function providePulumi(): Promise<string> {
+  refuseInFastTier("the Pulumi CLI", "pulumi");
   const onPath = (process.env.PATH ?? "").split(delimiter).find((folder) => folder !== "" && holdsPulumi(folder));
   if (onPath) return resolve(onPath);
 

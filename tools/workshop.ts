@@ -18,6 +18,16 @@ export function mayDownload(): boolean {
   return process.env.PULUMI_GLUSTER_BUILD_TOOLS !== "true";
 }
 
+export function isFastTier(): boolean {
+  return process.env.PULUMI_GLUSTER_TEST_TIER === "fast";
+}
+
+/** Keeps `npm run test:fast` free of slow tools, also on a machine that happens to have them. */
+export function refuseInFastTier(tool: string, suffix: string): void {
+  if (!isFastTier()) return;
+  throw new Error(`A test of \`npm run test:fast\` asked for ${tool}. Move it to a file named *.${suffix}.test.ts.`);
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -1,6 +1,6 @@
 import { defineConfig } from "vitest/config";
 import type { Reporter } from "vitest/node";
-import base from "../../vitest.config.mts";
+import { common } from "../../vitest.config.mts";
 
 /** Ends the run with what did not pass, by name, and with plain counts. Tests that `-t` left out are not counted. */
 const verdict: Reporter = {
@@ -25,7 +25,7 @@ const verdict: Reporter = {
 
 export default defineConfig({
   test: {
-    ...base.test,
+    ...common,
     include: [process.env.GLUSTER_ACCEPTANCE_RUN ? "test/acceptance/given.run.ts" : "test/acceptance/*.test.ts"],
     reporters: ["verbose", verdict],
   },

@@ -1,7 +1,7 @@
 import { cpus, totalmem } from "node:os";
 import { defineConfig } from "vitest/config";
 import type { Reporter } from "vitest/node";
-import base from "../../vitest.config.mts";
+import { common } from "../../vitest.config.mts";
 import { SkipReporter } from "../support/runner.mts";
 
 const table: Reporter = {
@@ -18,7 +18,7 @@ const table: Reporter = {
 
 export default defineConfig({
   test: {
-    ...base.test,
+    ...common,
     include: ["test/bench/*.bench.ts"],
     reporters: ["verbose", new SkipReporter(), table],
     // A measurement must have the machine to itself.

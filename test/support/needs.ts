@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { describe, test } from "vitest";
-import { repoRoot } from "../../tools/workshop";
+import { refuseInFastTier, repoRoot } from "../../tools/workshop";
 
 /** Reference material that is not ours to ship, such as recorded replies of real servers. */
 export const sharedDir = join(repoRoot, "..", "shared");
@@ -12,6 +12,7 @@ const installed = (command: string) => () =>
 
 /** Provides an engine's base images while the file is collected, which no time limit applies to. */
 function containerProblem() {
+  refuseInFastTier("containers", "slow");
   const script = join(repoRoot, "dist/tools/base-image.js");
   const { status, stderr } = spawnSync(process.execPath, [script], { encoding: "utf8" });
   return status === 0 ? undefined : stderr.slice(Math.max(0, stderr.indexOf("Cannot provide"))).trim();
