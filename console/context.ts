@@ -2,6 +2,7 @@ import type { Directory } from "./auth/directory";
 import type { Backend, Pool } from "./backend";
 import { conflict } from "./fault";
 import type { Imitation } from "./imitation";
+import type { Lags } from "./imitation/lags";
 import type { Locks } from "./locks";
 import type { Profile } from "./profiles";
 import type { Host, User } from "./store/records";
@@ -15,6 +16,7 @@ export interface Context {
   locks: Locks;
   profile: Profile;
   imitation: Imitation;
+  lags: Lags;
   /** Whether arbiter and dispersed volumes, brick replacement, heal counts and batched options are served. */
   extensions: boolean;
   /** Absent for what the console does by itself. */

@@ -12,6 +12,7 @@ import { Api } from "./http/api";
 import { Gate, type Probes } from "./http/gate";
 import { listen } from "./http/server";
 import { imitationOf } from "./imitation";
+import { Lags } from "./imitation/lags";
 import { Locks } from "./locks";
 import type { ConsoleOptions } from "./options";
 import { profileNames, profiles } from "./profiles";
@@ -86,7 +87,16 @@ export async function openInstance(options: Settled, probes: Probes): Promise<In
     const directory = new Directory(options.directoryFile ?? join(dataDir, directoryFileName), admin.hash);
     const extensions = options.extensions ?? (name === "guide" || !controls);
     const imitation = imitationOf(name, controls !== undefined, extensions, paceMs);
-    const ctx: Context = { store, backend, directory, locks: new Locks(), profile, imitation, extensions };
+    const ctx: Context = {
+      store,
+      backend,
+      directory,
+      locks: new Locks(),
+      profile,
+      imitation,
+      extensions,
+      lags: new Lags(),
+    };
 
     const everywhere = host === "0.0.0.0" || host === "::";
     const names = new Set([

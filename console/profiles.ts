@@ -30,6 +30,8 @@ export interface Profile {
   /** The collections that `detail=statistics` extends. */
   inlineStatistics: string[];
   externalEvents: boolean;
+  /** Whether events are in the engine's words, and its permits and the settings of its clusters are all there. */
+  speaksAsEngine: boolean;
 
   /** Rows to a page of a search without `max`. */
   pageSize: number;
@@ -46,6 +48,10 @@ export interface Profile {
   relabelsInheritedGrants: boolean;
   /** Objects that a permission has no element for, so that a grant on one looks like a grant on the system. */
   unnamedScopes: string[];
+  /** What stands between the domain and the name in a group's path. */
+  groupFolder: string;
+  /** Whether the reply to a grant names its holder as a user, even if it is a group. */
+  repliesWithUser: boolean;
 
   /** `gluster`: a name is enough. `virt`: a cluster needs a data center, and runs virtual machines unless told not to. */
   newClusters: "gluster" | "virt";
@@ -86,6 +92,7 @@ const engine34: Profile = {
   sessionMinutes: 30,
   inlineStatistics: ["hosts", "nics"],
   externalEvents: true,
+  speaksAsEngine: true,
   pageSize: Number.POSITIVE_INFINITY,
   invalidSearch: "empty",
   caseSensitiveSearch: true,
@@ -95,6 +102,8 @@ const engine34: Profile = {
   volumeListLeaks: "always",
   relabelsInheritedGrants: true,
   unnamedScopes: ["network", "gluster_volume"],
+  groupFolder: "Groups/",
+  repliesWithUser: true,
   newClusters: "virt",
   virtNeedsCpu: true,
   keepsDefaultCluster: true,
@@ -127,6 +136,7 @@ const guide: Profile = {
   sessionMinutes: 180,
   inlineStatistics: ["hosts", "nics", "bricks", "steps"],
   externalEvents: false,
+  speaksAsEngine: false,
   pageSize: 100,
   invalidSearch: "fault",
   searchesJobs: true,
@@ -135,6 +145,8 @@ const guide: Profile = {
   volumeListLeaks: "never",
   relabelsInheritedGrants: false,
   unnamedScopes: [],
+  groupFolder: "",
+  repliesWithUser: false,
   newClusters: "gluster",
   keepsDefaultCluster: false,
   newHostStatus: "unassigned",
@@ -159,6 +171,7 @@ const engine45: Profile = {
   caseSensitiveSearch: false,
   searchesJobs: true,
   volumeListLeaks: "on-search",
+  repliesWithUser: false,
   virtNeedsCpu: false,
   rebootsNewHosts: true,
   glusterNetwork: true,

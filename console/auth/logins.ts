@@ -30,6 +30,7 @@ export class Logins {
   /** A script without a session sends its password every time, and should not pay for scrypt every time. */
   readonly #verified = new Map<string, string>();
   readonly #pepper = randomBytes(32);
+  #logouts = 0;
 
   constructor(
     private readonly ctx: Context,
@@ -66,6 +67,8 @@ export class Logins {
 
   logOut(session: Session): void {
     this.sessions.close(session);
+    const every = this.ctx.imitation.access.strayLogoutEvery;
+    if (every && ++this.#logouts % every === 0) this.sessions.lapseThoseOf(session.userId);
     const user = this.ctx.store.users.get(session.userId);
     if (user) this.#report(user, 31, `User ${qualifiedName(user)} logged out.`);
   }

@@ -54,6 +54,7 @@ export const permits: Permit[] = Object.entries(permitIds).map(([name, id]) => (
   administrative: !forUsers.includes(id),
 }));
 
+export const networkAdminId = "def00005-0000-0000-0000-def000000005";
 export const superUserId = "00000000-0000-0000-0000-000000000001";
 
 const hosts = [100, 101, 102, 103, 104];
@@ -74,7 +75,7 @@ export const builtInRoles: Role[] = [
   role("def00001-0000-0000-0000-def000000001", "ClusterAdmin", "Cluster administrator",
     [1, 2, 3, ...hosts, 400, 401, 402, 403, 502, 503, ...basics]),
   role("def00004-0000-0000-0000-def000000004", "HostAdmin", "Host administrator", [...hosts, ...basics]),
-  role("def00005-0000-0000-0000-def000000005", "NetworkAdmin", "Network administrator",
+  role(networkAdminId, "NetworkAdmin", "Network administrator",
     [104, 403, 404, 703, 704, 705, ...basics]),
   role("def00011-0000-0000-0000-def000000013", "TagManager", "Tag manager", [1300, 1301]),
   role("def00011-0000-0000-0000-def000000014", "BookmarkManager", "Bookmark manager", [1300, 1302]),

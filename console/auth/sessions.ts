@@ -42,6 +42,10 @@ export class Sessions {
     for (const session of this.#sessions.values()) session.lapsed = true;
   }
 
+  lapseThoseOf(userId: string): void {
+    for (const session of this.#sessions.values()) if (session.userId === userId) session.lapsed = true;
+  }
+
   activeUserIds(): Set<string> {
     return new Set(this.#live().map(({ userId }) => userId));
   }

@@ -1,6 +1,9 @@
+import { providerName } from "../auth/names";
 import type { Context } from "../context";
+import { lagOf } from "../imitation/lags";
 import type { Event, Host, Severity } from "../store/records";
 import { qualifiedName } from "../store/store";
+import { inEngineWords, type Names, type Worded } from "./event-words";
 
 /** What an event is about. */
 export interface Subject {
@@ -11,6 +14,15 @@ export interface Subject {
   severity?: Severity;
   origin?: string;
   customId?: number;
+  /** For the engines' wording, beside the names of the user and of the objects above. */
+  names?: Names;
+}
+
+function worded(ctx: Context, code: number, description: string, names: Names): Worded {
+  const { profile, user } = ctx;
+  if (!profile.speaksAsEngine) return { code, description };
+  const by = profile.dialect === 3 ? user?.name : user && `${user.name}@${providerName(profile, user.domain)}`;
+  return inEngineWords(profile.dialect, code, { user: by, ...names }) ?? { code, description };
 }
 
 /** Writes an event in the name of the context's user. */
@@ -18,21 +30,25 @@ export function audit(ctx: Context, code: number, description: string, about: Su
   const { store, user } = ctx;
   const clusterId = about.clusterId ?? about.volume?.clusterId ?? about.host?.clusterId;
   const dataCenterId = about.dataCenterId ?? store.clusters.get(clusterId)?.dataCenterId;
+  const dataCenterName = store.dataCenters.get(dataCenterId)?.name;
+  const { isUnlinked, ...words } = worded(ctx, code, description, {
+    host: about.host?.name,
+    volume: about.volume?.name,
+    cluster: store.clusters.get(clusterId)?.name,
+    dataCenter: dataCenterName,
+    ...about.names,
+  });
+  const links = { dataCenterId, dataCenterName, clusterId, hostId: about.host?.id, hostName: about.host?.name };
   return store.events.add({
     time: Date.now(),
-    code,
-    severity: about.severity ?? "normal",
-    description,
+    ...words,
+    severity: words.severity ?? about.severity ?? "normal",
     origin: about.origin ?? "oVirt",
     customId: about.customId ?? -1,
     correlationId: ctx.correlationId,
     userId: user?.id,
     userName: user && qualifiedName(user),
-    dataCenterId,
-    dataCenterName: store.dataCenters.get(dataCenterId)?.name,
-    clusterId,
-    hostId: about.host?.id,
-    hostName: about.host?.name,
+    ...(isUnlinked ? {} : links),
     volumeName: about.volume?.name,
   });
 }
@@ -41,7 +57,9 @@ export function audit(ctx: Context, code: number, description: string, about: Su
 export function recorded<T>(ctx: Context, code: number, description: string, about: Subject, change: () => T): T {
   return ctx.store.transaction(() => {
     const result = change();
-    audit(ctx, code, description, about);
+    const write = (): void => void audit(ctx, code, description, about);
+    if (ctx.imitation.access.lateEvents?.includes(code)) ctx.lags.begin(lagOf.events, write);
+    else write();
     return result;
   });
 }

@@ -79,7 +79,7 @@ export function removeCluster(ctx: Context, { id, name, dataCenterId }: Cluster)
     throw conflict("Cannot remove default Host Cluster.");
   }
   if (hostsOf(ctx, id).length > 0) throw conflict("Cannot remove Cluster. Host Cluster contains one or more Hosts.");
-  recorded(ctx, 813, `Cluster ${name} was removed.`, { clusterId: id, dataCenterId }, () => {
+  recorded(ctx, 813, `Cluster ${name} was removed.`, { clusterId: id, dataCenterId, names: { cluster: name } }, () => {
     revokeAllOn(ctx, id);
     ctx.store.clusters.delete(id);
   });

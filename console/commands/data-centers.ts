@@ -5,7 +5,7 @@ import { compareLevels } from "../profiles";
 import type { DataCenter } from "../store/records";
 import { managementNetwork } from "../store/seed";
 import { recorded } from "./audit";
-import { revokeAllOn } from "./permissions";
+import { grantToCreator, revokeAllOn } from "./permissions";
 import { checkName, checkTexts, given, nameTaken } from "./rules";
 
 export type DataCenterFields = Partial<Omit<DataCenter, "id">>;
@@ -31,7 +31,7 @@ export function addDataCenter(ctx: Context, fields: DataCenterFields): DataCente
   check(ctx, dataCenter, "add Data Center");
   checkLevel(ctx, dataCenter.level, "add Data Center");
   return recorded(ctx, 950, `Data Center ${dataCenter.name} was added.`, { dataCenterId: dataCenter.id }, () => {
-    ctx.store.networks.put(managementNetwork(randomUUID(), dataCenter.id));
+    grantToCreator(ctx, ctx.store.networks.put(managementNetwork(randomUUID(), dataCenter.id)).id);
     return ctx.store.dataCenters.put(dataCenter);
   });
 }

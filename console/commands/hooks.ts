@@ -66,6 +66,7 @@ export function enableHook(ctx: Context, target: Hook, enabled: boolean): Promis
         `Gluster Hook ${hook.name} ${verb}d${partly ? " on some of the servers" : ""}.`,
         {
           clusterId: hook.clusterId,
+          names: { name: hook.key.file },
           severity: partly ? "warning" : "normal",
         },
       );
@@ -136,7 +137,10 @@ export function removeHook(ctx: Context, target: Hook): Promise<string> {
       () => Promise.all(hosts.map(({ address }) => ctx.backend.host(address).removeHook(hook.key))),
       () => {
         ctx.store.hooks.delete(hook.id);
-        audit(ctx, 4063, `Gluster Hook ${hook.name} removed from all servers.`, { clusterId: hook.clusterId });
+        audit(ctx, 4063, `Gluster Hook ${hook.name} removed from all servers.`, {
+          clusterId: hook.clusterId,
+          names: { name: hook.key.file },
+        });
       },
     );
   });

@@ -3,8 +3,8 @@ import type { Context } from "../context";
 import { conflict, invalid } from "../fault";
 import type { Cluster, Network } from "../store/records";
 import { managementNetworkName } from "../store/seed";
-import { recorded } from "./audit";
-import { revokeAllOn } from "./permissions";
+import { recorded, type Subject } from "./audit";
+import { grantToCreator, revokeAllOn } from "./permissions";
 import { checkName, checkRange, checkTexts, given, nameTaken } from "./rules";
 
 export type NetworkFields = Partial<Omit<Network, "id" | "dataCenterId">>;
@@ -38,13 +38,18 @@ function refuseInUse(ctx: Context, network: Network, action: string): void {
   throw conflict(`Cannot ${action}. These hosts are using this logical network: ${names}. Detach it from them first.`);
 }
 
+function about({ name, dataCenterId }: Network): Subject {
+  return { dataCenterId, names: { name } };
+}
+
 export function addNetwork(ctx: Context, dataCenterId: string, fields: NetworkFields): Network {
   const defaults = { name: "", description: "", comment: "", mtu: 0, stp: false, vm: true };
   const network = { ...defaults, ...given(fields), id: randomUUID(), dataCenterId };
   check(ctx, network, "add Network");
-  return recorded(ctx, 942, `Network ${network.name} was added.`, { dataCenterId }, () =>
-    ctx.store.networks.put(network),
-  );
+  return recorded(ctx, 942, `Network ${network.name} was added.`, about(network), () => {
+    grantToCreator(ctx, network.id);
+    return ctx.store.networks.put(network);
+  });
 }
 
 export function updateNetwork(ctx: Context, old: Network, fields: NetworkFields): Network {
@@ -54,7 +59,7 @@ export function updateNetwork(ctx: Context, old: Network, fields: NetworkFields)
     refuseManagement(old, "rename Network");
     refuseInUse(ctx, old, "rename Network");
   }
-  return recorded(ctx, 1114, `Network ${network.name} was updated.`, { dataCenterId: old.dataCenterId }, () =>
+  return recorded(ctx, 1114, `Network ${network.name} was updated.`, about(network), () =>
     ctx.store.networks.put(network),
   );
 }
@@ -66,7 +71,7 @@ function dropAttachment(ctx: Context, cluster: Cluster, networkId: string): void
 export function removeNetwork(ctx: Context, network: Network): void {
   refuseManagement(network, "remove Network");
   refuseInUse(ctx, network, "remove Network");
-  recorded(ctx, 944, `Network ${network.name} was removed.`, { dataCenterId: network.dataCenterId }, () => {
+  recorded(ctx, 944, `Network ${network.name} was removed.`, about(network), () => {
     for (const cluster of ctx.store.clusters.all()) dropAttachment(ctx, cluster, network.id);
     revokeAllOn(ctx, network.id);
     ctx.store.networks.delete(network.id);

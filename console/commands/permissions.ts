@@ -1,10 +1,11 @@
 import { randomUUID } from "node:crypto";
 import { Access } from "../auth/access";
-import { superUserId } from "../auth/permits";
+import { groupPath, providerName } from "../auth/names";
+import { networkAdminId, superUserId } from "../auth/permits";
 import type { Context } from "../context";
 import { conflict, invalid } from "../fault";
 import type { Permission, Principal, Role, Scope } from "../store/records";
-import { admin } from "../store/seed";
+import { admin, everyoneName } from "../store/seed";
 import { qualifiedName, type Store } from "../store/store";
 import { recorded, type Subject } from "./audit";
 
@@ -16,16 +17,37 @@ function objectIn(store: Store, { type, id }: Scope): { name: string } | undefin
   ].get(id);
 }
 
-function describe({ store }: Context, { roleId, principalId, scope }: Permission, verb: string): [string, Subject] {
-  const principal = store.users.get(principalId) ?? store.groups.get(principalId);
+const nouns: Record<Scope["type"], string> = {
+  system: "System",
+  data_center: "Data Center",
+  cluster: "Cluster",
+  host: "Host",
+  network: "Network",
+  gluster_volume: "Gluster Volume",
+};
+
+function describe(
+  { store, profile }: Context,
+  { roleId, principalId, scope }: Permission,
+  verb: string,
+): [string, Subject] {
+  const user = store.users.get(principalId);
+  const principal = user ?? store.groups.get(principalId);
+  const [name, object] = [store.roles.get(roleId)?.name, objectIn(store, scope)?.name];
   const who = principal && qualifiedName(principal);
   return [
-    `Role ${store.roles.get(roleId)?.name} on ${objectIn(store, scope)?.name} was ${verb} ${who}.`,
+    `Role ${name} on ${object} was ${verb} ${who}.`,
     {
       dataCenterId: store.dataCenters.get(scope.id)?.id,
       clusterId: store.clusters.get(scope.id)?.id,
       host: store.hosts.get(scope.id),
       volume: store.volumes.get(scope.id),
+      names: {
+        name,
+        holder: user?.name ?? (principal && groupPath(profile, principal)),
+        domain: principal?.domain && providerName(profile, principal.domain),
+        place: `${nouns[scope.type]} ${object}`,
+      },
     },
   ];
 }
@@ -52,7 +74,18 @@ export function grant(ctx: Context, role: Role, principal: Principal, scope: Sco
   return recorded(ctx, 850, ...describe(ctx, permission, "granted to"), () => store.permissions.put(permission));
 }
 
+/** As the engines' `NetworkHelper.addPermissionsOnNetwork` does, with no event. */
+export function grantToCreator({ store, user, imitation }: Context, networkId: string): void {
+  if (!user || !imitation.access.grantsNetworksToCreators) return;
+  const scope: Scope = { type: "network", id: networkId };
+  store.permissions.put({ id: randomUUID(), roleId: networkAdminId, principalId: user.id, scope });
+}
+
 export function checkRevocable(ctx: Context, permission: Permission): void {
+  const isEveryones = ctx.store.groups.by("name", everyoneName)[0]?.id === permission.principalId;
+  if (ctx.imitation.access.keepsEveryonesGrants && isEveryones && permission.scope.type === "system") {
+    throw conflict("It's not allowed to remove system permissions assigned to built-in Everyone group");
+  }
   guardAdminRole(ctx, ctx.store.roles.get(permission.roleId), "remove");
   if (permission.roleId !== superUserId) return;
   if (permission.principalId === admin.id) throw invalid("Cannot remove the permissions of the internal admin user.");

@@ -1,10 +1,11 @@
 import { randomUUID } from "node:crypto";
 import { Access } from "../auth/access";
-import { type Permit, permits } from "../auth/permits";
+import { permitsOf } from "../auth/engine-permits";
+import type { Permit } from "../auth/permits";
 import type { Context } from "../context";
 import { conflict, invalid } from "../fault";
 import type { Role } from "../store/records";
-import { recorded } from "./audit";
+import { recorded, type Subject } from "./audit";
 import { checkName, checkTexts, given, nameTaken } from "./rules";
 
 export type RoleFields = Partial<Pick<Role, "name" | "description" | "administrative">>;
@@ -13,9 +14,16 @@ function check(ctx: Context, role: Role, action: string): void {
   checkName("Role", ctx.profile.guideForms ? role.name.replace(/(?<=.) (?=.)/g, "_") : role.name);
   checkTexts(role);
   if (nameTaken(ctx.store.roles.all(), role)) throw invalid(`Cannot ${action}. The Role name is already in use.`);
-  if (!role.administrative && permits.some(({ id, administrative }) => administrative && role.permits.includes(id))) {
+  if (
+    !role.administrative &&
+    permitsOf(ctx.profile).some(({ id, administrative }) => administrative && role.permits.includes(id))
+  ) {
     throw conflict(`Cannot ${action}. Cannot add administrator's action group to a User Role.`);
   }
+}
+
+function about({ name }: Role, permit?: Permit): Subject {
+  return { names: { name, permit: permit?.name.toUpperCase() } };
 }
 
 function needMutable(role: Role, action: string): void {
@@ -34,7 +42,7 @@ export function addRole(
   const ids = [...new Set(held.map(({ id }) => id))];
   const role = { id: randomUUID(), name, description, administrative, mutable: true, permits: ids };
   check(ctx, role, action);
-  return recorded(ctx, 864, `Role ${name} was added.`, {}, () => ctx.store.roles.put(role));
+  return recorded(ctx, 864, `Role ${name} was added.`, about(role), () => ctx.store.roles.put(role));
 }
 
 export function updateRole(ctx: Context, old: Role, fields: RoleFields): Role {
@@ -48,7 +56,7 @@ export function updateRole(ctx: Context, old: Role, fields: RoleFields): Role {
     if (!access.isSuperUser) throw access.refusal(`Cannot ${action}. Only system super user can change a Role type.`);
   }
   check(ctx, role, action);
-  return recorded(ctx, 856, `Role ${role.name} was updated.`, {}, () => ctx.store.roles.put(role));
+  return recorded(ctx, 856, `Role ${role.name} was updated.`, about(role), () => ctx.store.roles.put(role));
 }
 
 export function removeRole(ctx: Context, role: Role): void {
@@ -56,7 +64,7 @@ export function removeRole(ctx: Context, role: Role): void {
   if (ctx.store.permissions.all().some(({ roleId }) => roleId === role.id)) {
     throw conflict("Cannot remove Role. The Role is still associated with one or more permissions.");
   }
-  recorded(ctx, 858, `Role ${role.name} was removed.`, {}, () => ctx.store.roles.delete(role.id));
+  recorded(ctx, 858, `Role ${role.name} was removed.`, about(role), () => ctx.store.roles.delete(role.id));
 }
 
 export function addPermit(ctx: Context, old: Role, permit: Permit): void {
@@ -67,14 +75,16 @@ export function addPermit(ctx: Context, old: Role, permit: Permit): void {
   if (!role.administrative && permit.administrative) {
     throw conflict(`Cannot ${action}. Cannot add administrator's action group to a User Role.`);
   }
-  recorded(ctx, 860, `Permit ${permit.name} was added to Role ${role.name}.`, {}, () => ctx.store.roles.put(role));
+  recorded(ctx, 860, `Permit ${permit.name} was added to Role ${role.name}.`, about(role, permit), () =>
+    ctx.store.roles.put(role),
+  );
 }
 
 export function removePermit(ctx: Context, role: Role, permit: Permit): void {
   const action = "detach Action Group from Role";
   needMutable(role, action);
   if (!role.permits.includes(permit.id)) throw invalid(`Cannot ${action}. It is not attached to the Role.`);
-  recorded(ctx, 862, `Permit ${permit.name} was removed from Role ${role.name}.`, {}, () =>
+  recorded(ctx, 862, `Permit ${permit.name} was removed from Role ${role.name}.`, about(role, permit), () =>
     ctx.store.roles.put({ ...role, permits: role.permits.filter((id) => id !== permit.id) }),
   );
 }

@@ -27,7 +27,7 @@ function check(ctx: Context, tag: Tag, action: string): void {
 export function addTag(ctx: Context, fields: TagFields): Tag {
   const tag = { name: "", description: "", parentId: rootTagId, ...given(fields), id: randomUUID() };
   check(ctx, tag, "add Tag");
-  return recorded(ctx, 432, `Tag ${tag.name} was added.`, {}, () => ctx.store.tags.put(tag));
+  return recorded(ctx, 432, `Tag ${tag.name} was added.`, { names: { name: tag.name } }, () => ctx.store.tags.put(tag));
 }
 
 export function updateTag(ctx: Context, old: Tag, fields: TagFields): Tag {
@@ -36,7 +36,9 @@ export function updateTag(ctx: Context, old: Tag, fields: TagFields): Tag {
   check(ctx, tag, "edit Tag");
   if (family(ctx, old.id).has(tag.parentId ?? ""))
     throw conflict("Cannot move a Tag under itself or one of its descendants.");
-  return recorded(ctx, 430, `Tag ${tag.name} was updated.`, {}, () => ctx.store.tags.put(tag));
+  return recorded(ctx, 430, `Tag ${tag.name} was updated.`, { names: { name: tag.name } }, () =>
+    ctx.store.tags.put(tag),
+  );
 }
 
 /** Its descendants go with it. */
@@ -44,7 +46,7 @@ export function removeTag(ctx: Context, tag: Tag): void {
   const { store } = ctx;
   if (tag.id === rootTagId) throw conflict("Cannot remove the root Tag.");
   const gone = family(ctx, tag.id);
-  recorded(ctx, 434, `Tag ${tag.name} was removed.`, {}, () => {
+  recorded(ctx, 434, `Tag ${tag.name} was removed.`, { names: { name: tag.name } }, () => {
     for (const table of [store.hosts, store.users, store.groups]) {
       for (const { id, tagIds } of table.all()) table.patch(id, { tagIds: tagIds.filter((one) => !gone.has(one)) });
     }
@@ -58,7 +60,7 @@ export function setTagged(ctx: Context, kind: Taggable, id: string, tag: Tag, ta
   if (!owner || owner.tagIds.includes(tag.id) === tagged) return;
   const tagIds = tagged ? [...owner.tagIds, tag.id] : owner.tagIds.filter((one) => one !== tag.id);
   const text = `Tag ${tag.name} was ${tagged ? "attached to" : "detached from"} ${kind} ${owner.name}.`;
-  recorded(ctx, codes[kind][tagged ? 0 : 1], text, { host: ctx.store.hosts.get(id) }, () =>
+  recorded(ctx, codes[kind][tagged ? 0 : 1], text, { host: ctx.store.hosts.get(id), names: { name: tag.name } }, () =>
     table.patch(id, { tagIds }),
   );
 }

@@ -11,7 +11,7 @@ import { type Command, perform } from "./perform";
 
 export function unknownVolume(ctx: Context, action: string): Fault {
   const status = ctx.profile.unknownVolumeStatus;
-  return status === 404 ? new Fault(404) : failure(status, `Cannot ${action}. Volume is not valid.`);
+  return status === 404 ? new Fault(404) : failure(status, `Cannot ${action}. Gluster Volume is not valid.`);
 }
 
 export function volumeLocks(clusterId: string, name: string, bricks: PlacedBrick[] = []): string[] {

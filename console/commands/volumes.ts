@@ -1,6 +1,7 @@
-import type { Layout, Transport } from "../backend";
+import { BackendError, type Layout, type Transport } from "../backend";
 import { type Context, servingPool } from "../context";
 import { conflict, found, invalid } from "../fault";
+import { lagOf } from "../imitation/lags";
 import { compareLevels } from "../profiles";
 import type { Cluster, Volume } from "../store/records";
 import { absorbVolume, forgetVolume } from "../sync/volumes";
@@ -56,6 +57,7 @@ export async function createVolume(ctx: Context, cluster: Cluster, spec: NewVolu
       },
       (live) => {
         id = live.id;
+        if (ctx.imitation.access.listsOptionsLate) ctx.lags.begin(lagOf.options(id));
         absorbVolume(ctx, cluster.id, live, () => true);
         audit(ctx, 4000, `Gluster Volume ${name} created.`, about);
       },
@@ -93,7 +95,15 @@ export function stopVolume(ctx: Context, target: Volume, force: boolean): Promis
     return command.change({
       doing: "Stopping",
       failed: 4007,
-      work: () => pool.stopVolume(volume.name, { force }),
+      work: async () => {
+        // Gluster refuses too, which shows only when the engine has lost the task.
+        const live = ctx.imitation.tasks.engine === "4.5" && !force ? await pool.volume(volume.name) : undefined;
+        if (live?.task?.status === "running") {
+          const why = `rebalance session is in progress for the volume '${volume.name}'`;
+          throw new BackendError("busy", `Pre Validation failed on ${live.bricks[0]?.host}. ${why}`);
+        }
+        await pool.stopVolume(volume.name, { force });
+      },
       owns: ({ kind }) => kind === "state",
       record: () => audit(ctx, 4006, `Gluster Volume ${volume.name} stopped.`, { volume }),
     });

@@ -63,6 +63,7 @@ export async function authenticate(logins: Logins, profile: Profile, incoming: I
   const token = profile.dialect === 4 ? /^Bearer +(\S+)$/i.exec(headers.authorization ?? "")?.[1] : undefined;
   if (token) {
     const session = logins.sessions.use(token);
+    if (session?.lapsed) throw new Fault(401, "Operation Failed", "User is not logged in.");
     return admit(session && logins.userOf(session));
   }
 

@@ -16,6 +16,8 @@ export interface HostFaults {
   copiesHooksToEveryHost?: boolean;
   /** Adding a hook to the hosts that lack it always fails, as the engine and VDSM name the checksum differently. */
   cannotAddHooks?: boolean;
+  /** A hook does not say which hosts have it. */
+  hidesHookHosts?: boolean;
 }
 
 const bothEngines: HostFaults = { silentNetworkSetup: true, findsHooksLate: true, copiesHooksToEveryHost: true };
@@ -23,5 +25,11 @@ const bothEngines: HostFaults = { silentNetworkSetup: true, findsHooksLate: true
 export const hostFaults: Record<ProfileName, HostFaults> = {
   guide: {},
   "engine-3.4": { ...bothEngines, refusesNicEditsWhileUp: true },
-  "engine-4.5": { ...bothEngines, upBeforeProbe: true, replacesIpConfiguration: true, cannotAddHooks: true },
+  "engine-4.5": {
+    ...bothEngines,
+    upBeforeProbe: true,
+    replacesIpConfiguration: true,
+    cannotAddHooks: true,
+    hidesHookHosts: true,
+  },
 };

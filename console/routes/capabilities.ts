@@ -1,4 +1,4 @@
-import { permits } from "../auth/permits";
+import { permitsOf } from "../auth/engine-permits";
 import { offeredTypes } from "../commands/layout";
 import { found } from "../fault";
 import type { ApiRequest } from "../http/request";
@@ -24,7 +24,9 @@ const extensions = {
   assume_healed: "The operator's word that the bricks which stay hold every file",
 };
 
-const allPermits = { permit: permits.map(permitDoc) };
+function allPermits({ profile }: ApiRequest): Doc<"permits"> {
+  return { permit: permitsOf(profile).map(permitDoc) };
+}
 
 function features({ ctx }: ApiRequest): Doc<"features"> {
   return {
@@ -48,7 +50,7 @@ function capabilityView(request: ApiRequest, level: string): Doc<"capability"> {
     },
     network_states: { network_state: ["operational", "non_operational"] },
     host_nic_states: { host_nic_state: ["down", "up"] },
-    permits: allPermits,
+    permits: allPermits(request),
     usages: { usage: usagesIn[3] },
     step_types: { step_type: [...stepTypes] },
     gluster_volume_types: { gluster_volume_type: offeredTypes(request.ctx) },
@@ -64,7 +66,7 @@ function capabilityView(request: ApiRequest, level: string): Doc<"capability"> {
 function levelView(request: ApiRequest, level: string): Doc<"cluster_level"> {
   return {
     ...request.reference("/clusterlevels/:level", level),
-    permits: allPermits,
+    permits: allPermits(request),
     cluster_features: features(request),
   };
 }
@@ -80,7 +82,7 @@ export const capabilityRoutes: Route[] = [
     "filtered",
     (request) => ({
       version: request.profile.levels.map((level) => capabilityView(request, level)),
-      permits: allPermits,
+      permits: allPermits(request),
     }),
     inV3,
   ),

@@ -41,6 +41,9 @@ export function clusterFields(store: Store): Fields<Cluster> {
 export function clusterView(request: ApiRequest, cluster: Cluster): Doc<"cluster"> {
   const { id, name, description, comment, level, cpuType } = cluster;
   const management = cluster.networks.find(({ usages }) => usages.includes("management"));
+  const { levels, speaksAsEngine } = request.profile;
+  // The engines list only the levels that a cluster can still be raised to.
+  const supported = levels.filter((one) => compareLevels(one, level) >= Number(speaksAsEngine));
   return {
     ...request.resource(paths.cluster, id),
     ...idleCluster(request),
@@ -50,9 +53,7 @@ export function clusterView(request: ApiRequest, cluster: Cluster): Doc<"cluster
     cpu: cpuType === undefined ? undefined : { type: cpuType },
     data_center: request.reference(paths.data_center, cluster.dataCenterId),
     version: versionDoc(level),
-    supported_versions: {
-      version: request.profile.levels.filter((one) => compareLevels(one, level) >= 0).map(versionDoc),
-    },
+    supported_versions: supported.length > 0 ? { version: supported.map(versionDoc) } : undefined,
     virt_service: cluster.virtService,
     gluster_service: cluster.glusterService,
     firewall_type: cluster.firewallType ?? "firewalld",

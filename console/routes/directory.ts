@@ -1,4 +1,5 @@
 import type { DirectoryEntry, DirectoryUser } from "../auth/directory";
+import { groupPath, providerName } from "../auth/names";
 import { found } from "../fault";
 import type { ApiRequest } from "../http/request";
 import { hexId, idFromBytes } from "../ids";
@@ -10,9 +11,8 @@ import { get, list, type Route } from "./route";
 
 type Who = Pick<DirectoryEntry, "name" | "domain">;
 
-/** API version 4 names a domain after its authorization provider. */
 export function domainName({ profile }: ApiRequest, domain: string): string {
-  return profile.dialect === 4 ? `${domain}-authz` : domain;
+  return providerName(profile, domain);
 }
 
 export function domainId(request: ApiRequest, domain: string): string {
@@ -25,10 +25,6 @@ export function entryId({ profile }: ApiRequest, { id }: DirectoryEntry): string
 
 export function userName(request: ApiRequest, { name, domain }: Who): string {
   return `${name}@${domainName(request, domain)}`;
-}
-
-function groupName({ profile }: ApiRequest, { name, domain }: Who): string {
-  return profile.dialect === 3 && domain ? `${domain}/${name}` : name;
 }
 
 function domainReference(request: ApiRequest, domain: string): Doc<"domain"> {
@@ -46,7 +42,7 @@ export function userDetails(request: ApiRequest, who: Who): Doc<"user"> {
   const group = (name: string): Doc<"group"> =>
     request.profile.guideForms
       ? { text: `${name}@${who.domain}` }
-      : { name: groupName(request, { name, domain: who.domain }) };
+      : { name: groupPath(request.profile, { name, domain: who.domain }) };
   return {
     name: entry?.firstName ?? who.name,
     domain: domainReference(request, who.domain),
@@ -64,7 +60,7 @@ export function userDetails(request: ApiRequest, who: Who): Doc<"user"> {
 export function groupDetails(request: ApiRequest, who: Who): Doc<"group"> {
   const entry = request.ctx.directory.group(who);
   return {
-    name: groupName(request, who),
+    name: groupPath(request.profile, who),
     domain: who.domain ? domainReference(request, who.domain) : undefined,
     namespace: "*",
     domain_entry_id: entry && entryId(request, entry),
@@ -91,7 +87,7 @@ export function userFields(request: ApiRequest): Fields<Who> {
 }
 
 export function groupFields(request: ApiRequest): Fields<Who> {
-  const names = { text: (who: Who) => [groupName(request, who), who.name] };
+  const names = { text: (who: Who) => [groupPath(request.profile, who), who.name] };
   return { name: names, grpname: names, groupname: names };
 }
 

@@ -1,3 +1,4 @@
+import { Fault } from "../fault";
 import type { ApiRequest } from "../http/request";
 import { rootTagId } from "../store/seed";
 import { type Doc, fieldsOf } from "../xml/documents";
@@ -12,6 +13,9 @@ function versionOf({ profile }: ApiRequest): Doc<"version"> {
 
 function entryPoint(request: ApiRequest): Doc<"api"> {
   const { base, store, profile } = request;
+  if (request.ctx.imitation.access.hidesEntryPoint && !request.access.isAdministrator) {
+    throw new Fault(400, "Operation Failed", "query execution failed due to insufficient permissions.");
+  }
   const { name, major, minor, build } = profile.product;
   const full_version = `${major}.${minor}.${build}-pulumi-gluster`;
   const link = request.router.linksUnder("").flatMap(({ rel, searchable }) => {

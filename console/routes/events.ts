@@ -2,10 +2,12 @@ import { audit } from "../commands/audit";
 import { checkTexts, oneOf } from "../commands/rules";
 import { conflict, found, invalid } from "../fault";
 import type { ApiRequest } from "../http/request";
+import { lagOf } from "../imitation/lags";
 import { eventQuery } from "../search/events";
 import { type Event, severities } from "../store/records";
 import type { Doc } from "../xml/documents";
 import { isGiven, paths, required, resolve } from "./common";
+import { userName } from "./directory";
 import { searching, viewed } from "./listing";
 import { add, get, list, needs, type Route, type RouteOptions, remove } from "./route";
 
@@ -16,7 +18,16 @@ function eventOf({ store, ids }: ApiRequest): Event {
 }
 
 function eventView(request: ApiRequest, event: Event): Doc<"event"> {
+  const { store, profile } = request;
   const id = String(event.id);
+  const user = store.users.get(event.userId);
+  // Version 4 names what an event links to.
+  const link = (path: string, linked: string | undefined, name: string | undefined): Doc<"domain"> | undefined => {
+    const reference = request.reference(path, linked);
+    return reference && profile.dialect === 4 ? { ...reference, name } : reference;
+  };
+  // The engines link to a data center only where there is no cluster to link to.
+  const dataCenterId = profile.speaksAsEngine && event.clusterId ? undefined : event.dataCenterId;
   return {
     href: `${request.base}/events/${id}`,
     id,
@@ -25,10 +36,10 @@ function eventView(request: ApiRequest, event: Event): Doc<"event"> {
     severity: event.severity,
     time: event.time,
     correlation_id: event.correlationId,
-    user: request.reference(paths.user, event.userId),
-    host: request.reference(paths.host, event.hostId),
-    cluster: request.reference(paths.cluster, event.clusterId),
-    data_center: request.reference(paths.data_center, event.dataCenterId),
+    user: link(paths.user, event.userId, user && userName(request, user)),
+    host: link(paths.host, event.hostId, event.hostName),
+    cluster: link(paths.cluster, event.clusterId, store.clusters.get(event.clusterId)?.name),
+    data_center: link(paths.data_center, dataCenterId, event.dataCenterName),
     origin: event.origin,
     custom_id: event.customId,
     flood_rate: 30,
@@ -38,6 +49,7 @@ function eventView(request: ApiRequest, event: Event): Doc<"event"> {
 
 function search(request: ApiRequest): Iterable<Event> {
   const { store, profile } = request;
+  request.ctx.lags.noteSeen(lagOf.events);
   return searching(
     request,
     ({ query, caseSensitive, window }) => {

@@ -38,10 +38,13 @@ function wholeHookView(request: ApiRequest, hook: Hook): Doc<"gluster_hook"> {
     host: request.reference(paths.host, hostId),
     ...((request.ctx.extensions || request.profile.guideForms) && { status, checksum }),
   }));
+  // Engine 4.5 has an empty element for each copy that is in conflict, and nothing else.
+  const conflicting = hook.copies.filter((copy) => conflictsOf({ ...hook, copies: [copy] }).bits).map(() => ({}));
+  const listed = request.ctx.imitation.hosts.hidesHookHosts ? conflicting : copies;
   return {
     ...hookView(request, hook),
     content: hook.binary ? undefined : decodeText(Buffer.from(hook.base64, "base64")),
-    server_hooks: { server_hook: copies },
+    server_hooks: listed.length > 0 ? { server_hook: listed } : undefined,
   };
 }
 

@@ -1,4 +1,5 @@
 import { lineage } from "../auth/access";
+import { engineGrant } from "../auth/engine-grants";
 import { grant, revoke } from "../commands/permissions";
 import { addPrincipal, type PrincipalKind } from "../commands/principals";
 import { entityNotFound, found, incomplete, invalid } from "../fault";
@@ -32,6 +33,19 @@ function permissionView(request: ApiRequest, { id, roleId, principalId, scope }:
   };
 }
 
+/** The reply to a new grant. */
+function grantView(request: ApiRequest, permission: Permission): Doc<"permission"> {
+  const view = permissionView(request, permission);
+  if (!request.profile.repliesWithUser) return view;
+  return { ...view, group: undefined, user: request.reference(paths.user, permission.principalId) };
+}
+
+function grantsBy({ ctx, store }: ApiRequest, index: "scope" | "principal", id: string): Permission[] {
+  const own = engineGrant(ctx);
+  const isAmong = own?.isListed && (index === "scope" ? own.scope.id : own.principalId) === id;
+  return [...(isAmong ? [own] : []), ...store.permissions.by(index, id)];
+}
+
 function roleToGrant(request: GrantRequest): Role {
   const { id, name } = request.body.role ?? {};
   const byName = request.profile.dialect === 4 || request.profile.guideForms;
@@ -55,7 +69,10 @@ function grantee(request: GrantRequest, scope: Scope): Principal {
 /** A grant is found by its id, under whichever object the path names. */
 function memberRoutes(owner: string, options?: RouteOptions): Route[] {
   const path = `${owner}/permissions/:permission`;
-  const permissionOf = ({ store, ids }: ApiRequest): Permission => found(store.permissions.get(ids.permission));
+  const permissionOf = ({ ctx, store, ids }: ApiRequest): Permission => {
+    const own = engineGrant(ctx);
+    return found(own?.id === ids.permission ? own : store.permissions.get(ids.permission));
+  };
   const onItsObject = (request: ApiRequest): Scope => permissionOf(request).scope;
   return [
     get(path, "permission", onItsObject, (request) => permissionView(request, permissionOf(request)), options),
@@ -73,12 +90,12 @@ function objectRoutes(owner: string, on: (request: ApiRequest) => Scope, options
     const scope = on(request);
     const sources = request.profile.relabelsInheritedGrants ? lineage(request.store, scope) : [scope.id];
     return sources
-      .flatMap((id) => request.store.permissions.by("scope", id))
+      .flatMap((id) => grantsBy(request, "scope", id))
       .map((one) => permissionView(request, { ...one, scope }));
   };
   const create = (request: GrantRequest): Doc<"permission"> =>
     request.store.transaction(() =>
-      permissionView(request, grant(request.ctx, roleToGrant(request), grantee(request, on(request)), on(request))),
+      grantView(request, grant(request.ctx, roleToGrant(request), grantee(request, on(request)), on(request))),
     );
   return [
     list(`${owner}/permissions`, "permission", on, grants, options),
@@ -98,7 +115,7 @@ function principalRoutes(kind: PrincipalKind): Route[] {
     const principalId = principalOf(request, kind).id;
     const everyone = kind === "user" && profile.relabelsInheritedGrants ? store.groups.by("name", everyoneName) : [];
     return [principalId, ...everyone.map(({ id }) => id)]
-      .flatMap((id) => store.permissions.by("principal", id))
+      .flatMap((id) => grantsBy(request, "principal", id))
       .map((one) => permissionView(request, { ...one, principalId }));
   };
   const create = (request: GrantRequest): Doc<"permission"> => {

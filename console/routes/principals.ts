@@ -53,7 +53,11 @@ function grantRole(request: ApiRequest, principal: Principal, reference: Referen
 
 function addUser(request: ApiRequest<Doc<"user">>): Doc<"user"> {
   const { body, ctx } = request;
-  const who = whoIn(request, "User", required(body.user_name, "User", "userName"), body.domain);
+  const typed = whoIn(request, "User", required(body.user_name, "User", "userName"), body.domain);
+  // The engines ask a directory that ignores case.
+  const isMeant = ({ name, domain }: typeof typed): boolean =>
+    ctx.profile.speaksAsEngine && domain === typed.domain && name.toLowerCase() === typed.name.toLowerCase();
+  const who = ctx.directory.user(typed) ?? ctx.directory.users.find(isMeant) ?? typed;
   return ctx.store.transaction(() => {
     const user = addPrincipal(ctx, "user", who);
     if (ctx.profile.guideForms) for (const role of body.roles?.role ?? []) grantRole(request, user, role);

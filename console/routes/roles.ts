@@ -1,3 +1,5 @@
+import { engineGrant } from "../auth/engine-grants";
+import { permitsOf } from "../auth/engine-permits";
 import { type Permit, permits } from "../auth/permits";
 import { addPermit, addRole, removePermit, removeRole, updateRole } from "../commands/roles";
 import { entityNotFound, Fault, found } from "../fault";
@@ -9,8 +11,15 @@ import { add, get, inGuide, list, needs, type Route, remove, update } from "./ro
 
 const permitPath = `${paths.role}/permits/:permit`;
 
-function roleOf({ store, ids }: ApiRequest): Role {
-  return found(store.roles.get(ids.role));
+function roleOf({ ctx, store, ids }: ApiRequest): Role {
+  const own = engineGrant(ctx)?.role;
+  return found(own?.id === ids.role ? own : store.roles.get(ids.role));
+}
+
+function listedRoles({ ctx, store, profile }: ApiRequest): Role[] {
+  const own = engineGrant(ctx);
+  const stored = store.roles.all().filter(({ guideOnly }) => !guideOnly || profile.guideForms);
+  return own?.isListed ? [...stored, own.role] : stored;
 }
 
 /** The guide writes `RHSC User` for `RHSCUser`. */
@@ -39,13 +48,16 @@ function permitView(request: ApiRequest, permit: Permit): Doc<"permit"> {
   return { ...permitDoc(permit), ...request.reference(permitPath, roleId, String(permit.id)), role };
 }
 
-function permitOf({ ids }: ApiRequest): Permit {
-  return found(permits.find(({ id }) => String(id) === ids.permit));
+function permitOf({ ids, profile }: ApiRequest): Permit {
+  return found(permitsOf(profile).find(({ id }) => String(id) === ids.permit));
 }
 
-function permitIn(reference: Reference): Permit {
+function permitIn({ profile }: ApiRequest, reference: Reference): Permit {
   const { id, name } = requiredReference(reference, "Permit", "id|name");
-  const permit = permits.find((one) => (id === undefined ? one.name === name?.toLowerCase() : String(one.id) === id));
+  // Version 4 renamed two permits, and their first names are still understood.
+  const permit = [...permitsOf(profile), ...permits].find((one) =>
+    id === undefined ? one.name === name?.toLowerCase() : String(one.id) === id,
+  );
   if (permit) return permit;
   throw id === undefined
     ? entityNotFound(`Permit: name=${name}`)
@@ -53,7 +65,7 @@ function permitIn(reference: Reference): Permit {
 }
 
 function attachPermit(request: ApiRequest<Doc<"permit">>): Doc<"permit"> {
-  const permit = permitIn(request.body);
+  const permit = permitIn(request, request.body);
   addPermit(request.ctx, roleOf(request), permit);
   return permitView(request, permit);
 }
@@ -61,18 +73,20 @@ function attachPermit(request: ApiRequest<Doc<"permit">>): Doc<"permit"> {
 const manipulate = needs("manipulate_roles");
 
 export const roleRoutes: Route[] = [
-  list("/roles", "role", "filtered", (request) =>
-    request.store.roles
-      .all()
-      .filter(({ guideOnly }) => !guideOnly || request.profile.guideForms)
-      .map((role) => roleView(request, role)),
-  ),
+  list("/roles", "role", "filtered", (request) => listedRoles(request).map((role) => roleView(request, role))),
   add("/roles", "role", manipulate, (request) => {
     const { body } = request;
     required(body.name, "Role", "name");
     const held = required(body.permits, "Role", "permits.id").permit ?? [];
     if (!request.profile.guideForms) for (const { id } of held) required(id, "Role", "permits.id");
-    return roleView(request, addRole(request.ctx, body, held.map(permitIn)));
+    return roleView(
+      request,
+      addRole(
+        request.ctx,
+        body,
+        held.map((one) => permitIn(request, one)),
+      ),
+    );
   }),
   get(paths.role, "role", "filtered", (request) => roleView(request, roleOf(request))),
   update(paths.role, "role", manipulate, (request) => {
@@ -82,7 +96,9 @@ export const roleRoutes: Route[] = [
   remove(paths.role, manipulate, (request) => removeRole(request.ctx, roleOf(request))),
 
   list(`${paths.role}/permits`, "permit", "filtered", (request) =>
-    permits.filter(({ id }) => roleOf(request).permits.includes(id)).map((permit) => permitView(request, permit)),
+    permitsOf(request.profile)
+      .filter(({ id }) => roleOf(request).permits.includes(id))
+      .map((permit) => permitView(request, permit)),
   ),
   add(`${paths.role}/permits`, "permit", manipulate, attachPermit, { ...inGuide, givesList: "permits" }),
   add(`${paths.role}/permits`, "permit", manipulate, attachPermit, { when: ({ profile }) => !profile.guideForms }),

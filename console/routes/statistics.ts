@@ -10,7 +10,7 @@ type Statistic = Doc<"statistic">;
 type Unit = "none" | "percent" | "bytes" | "seconds" | "bytes_per_second";
 
 function figure(name: string, description: string, value: number | string, unit: Unit, kind = "gauge"): Statistic {
-  const decimal = unit === "percent" || unit === "bytes_per_second" || name.includes("load");
+  const decimal = unit === "percent" || unit === "bytes_per_second" || /load|^run\.time$/.test(name);
   const type = typeof value === "string" ? "string" : decimal ? "decimal" : "integer";
   // Rounding also keeps very small numbers out of exponent notation, which XML's decimals lack.
   const datum = typeof value === "string" ? { detail: value } : { datum: Number(value.toFixed(decimal ? 3 : 0)) };
@@ -63,7 +63,11 @@ export function brickFigures({ capacity, malloc }: BrickDetails, { roundsSizes }
   const block = (capacity?.blockSize ?? 0) * (roundsSizes ? 2 ** 20 : 1);
   return [
     ...(capacity ? diskFigures({ total: size(capacity.total), free: size(capacity.free), block }) : []),
-    ...Object.entries(malloc).map(([name, value]) => figure(`malloc.${name}`, `mallinfo ${name}`, value, "none")),
+    ...Object.entries(malloc).map(([name, value]) =>
+      /^(ordblks|smblks|hblks)$/.test(name)
+        ? figure(`malloc.${name}`, `mallinfo ${name}`, value, "none", "counter")
+        : figure(`malloc.${name}`, `mallinfo ${name}`, value, "bytes"),
+    ),
   ];
 }
 

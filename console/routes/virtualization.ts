@@ -14,7 +14,21 @@ const macPool = { path: "/macpools/:pool", id: idFromName("mac pool"), name: "De
 
 export const idleHost: Doc<"host"> = { spm: { priority: -1 } };
 
+/** Engine 3.4 reports these even in Gluster-only mode. */
+const idleCluster3: Doc<"cluster"> = {
+  memory_policy: { over_commit: { percent: 200 }, transparent_hugepages: off },
+  scheduling_policy: { policy: "none" },
+  error_handling: { on_error: "migrate" },
+  threads_as_cores: false,
+  tunnel_migration: false,
+  trusted_service: false,
+  ha_reservation: false,
+  ballooning_enabled: false,
+  ksm: off,
+};
+
 export function idleCluster(request: ApiRequest): Doc<"cluster"> {
+  if (request.profile.dialect === 3) return request.profile.speaksAsEngine ? idleCluster3 : {};
   return {
     ksm: off,
     fencing_policy: { ...off, skip_if_sd_active: off, skip_if_connectivity_broken: off },

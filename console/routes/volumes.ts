@@ -6,6 +6,7 @@ import { unknownVolume } from "../commands/volume-command";
 import { createVolume, deleteVolume, startVolume, stopVolume } from "../commands/volumes";
 import { Fault, invalid } from "../fault";
 import type { ApiRequest } from "../http/request";
+import { lagOf } from "../imitation/lags";
 import { exactValues, type Fields, related } from "../search/match";
 import type { Query } from "../search/parse";
 import type { Cluster, Scope, Volume } from "../store/records";
@@ -22,7 +23,9 @@ export const transports = ["tcp", "rdma"] as const;
 export function volumeOf({ ctx, store, profile, ids, method }: ApiRequest): Volume {
   const volume = store.volumes.get(ids.volume);
   if (volume && (volume.clusterId === ids.cluster || profile.volumeListLeaks !== "never")) return volume;
-  throw method === "GET" ? new Fault(404) : unknownVolume(ctx, "manage Gluster Volume");
+  throw method === "GET"
+    ? new Fault(404)
+    : unknownVolume(ctx, `${method === "DELETE" ? "remove" : "manage"} Gluster Volume`);
 }
 
 export const onVolume = (request: ApiRequest): Scope => ({ type: "gluster_volume", id: volumeOf(request).id });
@@ -46,6 +49,7 @@ function volumeView(request: ApiRequest, volume: Volume): Doc<"gluster_volume"> 
   const { extensions, profile } = request.ctx;
   // The engines label a volume with the cluster in the path, whichever it is really in.
   const clusterId = request.ids.cluster ?? volume.clusterId;
+  if (request.method === "GET") request.ctx.lags.noteSeen(lagOf.options(volume.id));
   const dispersal = extensions || profile.dialect === 4;
   return {
     ...request.resource(paths.volume, clusterId, volume.id),

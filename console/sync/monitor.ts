@@ -65,6 +65,7 @@ export class Monitor {
 
   /** Reads everything afresh, and takes hosts as far as they will go. */
   async syncNow(): Promise<void> {
+    this.ctx.lags.endAll();
     const again = (chore: Chore): Promise<void> => this.#again(chore);
     for (let step = 0; step === 0 || (step < longestTransit && this.ctx.store.hosts.all().some(isInTransit)); step++) {
       await Promise.all(this.#hostChores().map(again));
@@ -128,6 +129,7 @@ export class Monitor {
       // With no pace to count in, only a test brings this refresh about.
       ...this.#brickStatusChores().filter(({ every }) => every > 0 && !this.holdsBrickStatus),
       ...tasks.map((volume) => ({ key: `task ${volume.id}`, every: cadence.task, run: () => syncVolume(ctx, volume) })),
+      { key: "lags", every: cadence.pool, run: () => ctx.lags.endDue() },
       { key: "sweep", every: 60_000, run: () => this.#sweep() },
     ];
     const rested = this.#rested;

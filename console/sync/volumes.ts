@@ -1,8 +1,10 @@
 import { randomUUID } from "node:crypto";
 import type { Layout, Volume as LiveVolume } from "../backend";
 import { audit } from "../commands/audit";
+import type { Names } from "../commands/event-words";
 import { revokeAllOn } from "../commands/permissions";
 import type { Context } from "../context";
+import { lagOf } from "../imitation/lags";
 import type { Volume } from "../store/records";
 import { brickKey } from "../store/store";
 import { withListedStatus } from "./brick-status";
@@ -14,6 +16,7 @@ export interface Change {
   option?: string;
   code: number;
   what: string;
+  names?: Names;
 }
 
 const counts = ["replicaCount", "arbiterCount", "stripeCount", "disperseCount", "redundancyCount"] as const;
@@ -38,12 +41,15 @@ function* changesIn(old: Volume, live: LiveVolume): Generator<Change> {
   const before = new Map(old.options);
   for (const [option, value] of live.options) {
     const was = before.get(option);
-    if (was === undefined) yield { kind: "option", option, code: 4028, what: `option ${option} set to ${value} on` };
+    const change = { kind: "option", option, names: { name: option, value, old: was } } as const;
+    if (was === undefined) yield { ...change, code: 4028, what: `option ${option} set to ${value} on` };
     else if (was !== value)
-      yield { kind: "option", option, code: 4041, what: `option ${option} changed from ${was} to ${value} on` };
+      yield { ...change, code: 4041, what: `option ${option} changed from ${was} to ${value} on` };
   }
-  for (const option of before.keys()) {
-    if (!live.options.has(option)) yield { kind: "option", option, code: 4029, what: `option ${option} reset on` };
+  for (const [option, old] of before) {
+    // An engine lists `group` only until it has found the group's options.
+    if (live.options.has(option) || option === "group") continue;
+    yield { kind: "option", option, code: 4029, what: `option ${option} reset on`, names: { name: option, old } };
   }
 }
 
@@ -52,9 +58,9 @@ function unattributed(ctx: Context): Context {
   return { ...ctx, user: undefined, correlationId: undefined };
 }
 
-function detected(ctx: Context, volume: Volume, { code, what }: Pick<Change, "code" | "what">): void {
+function detected(ctx: Context, volume: Volume, { code, what, names }: Omit<Change, "kind">): void {
   const text = `Detected ${what} Gluster Volume ${volume.name}, made outside the console.`;
-  audit(unattributed(ctx), code, text, { volume, severity: "warning" });
+  audit(unattributed(ctx), code, text, { volume, names, severity: "warning" });
 }
 
 /** The usual case in a sync, so it allocates nothing. */
@@ -79,6 +85,11 @@ function isCurrent(old: Volume, live: LiveVolume): boolean {
   );
 }
 
+/** While an imitated engine's list of options is behind, it takes in none of Gluster's. */
+function withListedOptions({ lags }: Context, old: Volume | undefined, live: LiveVolume): LiveVolume {
+  return lags.has(lagOf.options(live.id)) ? { ...live, options: new Map(old?.options) } : live;
+}
+
 /** Makes our record of a volume what Gluster says, with an event for each difference that no command `owns`. */
 export function absorbVolume(
   ctx: Context,
@@ -88,7 +99,7 @@ export function absorbVolume(
 ): void {
   const { store } = ctx;
   const old = store.volumes.get(reported.id);
-  const live = withListedStatus(ctx, old, reported);
+  const live = withListedStatus(ctx, old, withListedOptions(ctx, old, reported));
   if (old && isCurrent(old, live) && !live.task && !old.task?.open && !old.starting) return;
   if (!store.clusters.get(clusterId) || (old && old.clusterId !== clusterId)) return;
   store.transaction(() => {

@@ -1,4 +1,4 @@
-import { permits } from "../auth/permits";
+import { everyPermit } from "../auth/engine-permits";
 import { typeOf, type VolumeType } from "../commands/layout";
 import type * as Stored from "../store/records";
 import { qualifiedName, type Store } from "../store/store";
@@ -66,7 +66,7 @@ export class State {
   roles(): (Omit<Stored.Role, "permits"> & { permits: string[] })[] {
     return this.#copy((store) => store.roles).map((role) => ({
       ...role,
-      permits: permits.filter(({ id }) => role.permits.includes(id)).map(({ name }) => name),
+      permits: everyPermit.filter(({ id }) => role.permits.includes(id)).map(({ name }) => name),
     }));
   }
 

@@ -111,7 +111,7 @@ describe("grants", () => {
     const { c, http } = await pool({ profile: "engine-3.4" }, 0);
     const role = await http.create("roles", roleXml("plain", false, 1300));
     await http.create("permissions", grantXml(role.id, "group", "eee00000-0000-0000-0000-123456789eee"));
-    expectStatus(await http.as("carol", { filter: "true" }).get(""), 200);
+    expectStatus(await http.as("carol", { filter: "true" }).get("clusters"), 200);
     expect(await http.names("users")).toContain("carol");
 
     expectStatus(await http.delete(role.href), 409, "still associated");

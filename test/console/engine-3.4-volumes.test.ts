@@ -178,6 +178,7 @@ describe("volumes", () => {
       "no.such",
     );
     expect(codes().slice(-3)).toEqual([4000, 4002, 4003]);
+    await c.sync();
     await http.act(
       `${cluster}/glustervolumes/${c.state.volumes()[0]!.id}/setoption`,
       '<action><option name="user.note" value="ABC"/></action>',

@@ -23,17 +23,21 @@ const VALUES: [names: RegExp, values: RegExp, expected: string][] = [
   [/^cluster\.quorum-type$/, /^(none|auto|fixed)$/, "none, auto or fixed"],
 ];
 
+/** These make Gluster refuse the group `virt` on a volume that has no copies. */
+const FOR_REPLICAS = /^cluster\.shd-(max-threads|wait-qlength)$/;
+
 export function defaultOptions(volume: Shape): Option[] {
   if (volume.replicaCount === 0) return [...PERMANENT];
   return [["cluster.granular-entry-heal", "on"], ...PERMANENT, ["performance.client-io-threads", "off"]];
 }
 
-export function withOptions(present: Option[], given: Option[]): Option[] {
-  const options = new Map(present);
+export function withOptions(volume: Shape & { options: Option[] }, given: Option[]): Option[] {
+  const options = new Map(volume.options);
   for (const [name, value] of given.flatMap(expandGroup)) {
     const full = name.startsWith("user.") ? name : fullName(name);
     const rule = name.startsWith("user.") ? undefined : VALUES.find(([names]) => names.test(full));
     if (rule && !rule[1].test(value)) refuse(`option ${full} ${value}: '${value}' is not valid, expected ${rule[2]}`);
+    if (FOR_REPLICAS.test(full) && volume.replicaCount === 0) refuse(`Cannot set ${full} for a non-replicate volume.`);
     options.set(full, value);
   }
   return [...options];

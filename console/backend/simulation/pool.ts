@@ -94,7 +94,7 @@ export class SimulatedPool extends SimulatedPeers implements gluster.Pool {
     this.admission?.checkOptionTarget(name);
     const due = (await this.admission?.options(options, async () => new Map(this.find(name).options))) ?? options;
     const volume = this.find(name);
-    this.world.saveVolume(volume, { options: withOptions(volume.options, due) });
+    this.world.saveVolume(volume, { options: withOptions(volume, due) });
   }
 
   async resetOptions(name: string, { option }: { option?: string } = {}): Promise<void> {
