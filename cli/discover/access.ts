@@ -1,6 +1,14 @@
 import type { Bag } from "../../provider/lifecycle/lifecycle";
+import {
+  IRREVOCABLE,
+  isIrrevocable,
+  NETWORK_ADMIN,
+  POWER_USER,
+  SUPER_USER,
+  USER_PROFILE_EDITOR,
+} from "../../provider/resources/permission/engine";
 import { BUILT_IN_ADMIN, sameName } from "../../provider/resources/principal";
-import { ROOT_TAG_ID, type Scope, type Tag } from "../../sdk";
+import { type Api, type Event, ROOT_TAG_ID, type Scope, type Tag, where } from "../../sdk";
 import { mapBounded } from "../concurrency";
 import { byName, type Catalog } from "./catalog";
 import { type Declaration, Reference, type Section, unless } from "./plan";
@@ -70,23 +78,52 @@ function placesIn({ isWhole, clusters, hosts, dataCenters, networks, refer }: Ca
   ];
 }
 
-async function grantsOn({ api, refer }: Catalog, { scope, name, args }: Place): Promise<Declaration[]> {
-  const grants = (await api.permissions.on(scope).list()).flatMap(({ roleId, userId, groupId }): Declaration | [] => {
+const NETWORK_ADDED = 942;
+const MAY_BE_CREATORS =
+  "The engine grants this role to whoever creates a network, and its events do not say who created this one.";
+
+/** Finds the events of a network's creation, newest first. Undefined on a console that grants a creator nothing. */
+async function networkCreations(api: Api): Promise<((name: string) => Event[]) | undefined> {
+  if (!(await api.isEngine())) return undefined;
+  const events = await api.events.list({ search: where("type", "=", NETWORK_ADDED) });
+  return (name) => events.filter(({ description }) => description.includes(`Network ${name} `));
+}
+
+async function grantsOn(
+  { api, refer, networks }: Catalog,
+  { scope, name, args }: Place,
+  creations: ((name: string) => Event[]) | undefined,
+): Promise<Declaration[]> {
+  const system = scope.type === "system";
+  const grants: Declaration[] = [];
+  for (const { roleId, userId, groupId } of await api.permissions.on(scope).list()) {
     const [role, holder] = [refer(roleId), refer(userId ?? groupId)];
     // A Gluster-only console does not list its roles for virtual machines, some of which it grants by itself.
-    if (!role || !holder) return [];
-    if (scope.type === "system" && role.target.name === "SuperUser" && sameName(holder.target.name, BUILT_IN_ADMIN))
-      return [];
-    return {
+    if (!role || !holder) continue;
+    if (system && [SUPER_USER, POWER_USER].includes(roleId) && sameName(holder.target.name, BUILT_IN_ADMIN)) continue;
+    let leftOut: string | undefined;
+    if (await isIrrevocable(async () => api, { groupId, system })) {
+      if (roleId === USER_PROFILE_EDITOR) continue;
+      leftOut = IRREVOCABLE;
+    }
+    if (creations && scope.type === "network" && roleId === NETWORK_ADMIN && userId) {
+      const home = networks.find(({ id }) => id === scope.id)?.dataCenterId;
+      const creation = creations(name).find(({ dataCenterId = home }) => dataCenterId === home);
+      if (creation?.userId === userId) continue;
+      if (!creation) leftOut = MAY_BE_CREATORS;
+    }
+    grants.push({
       kind: "Permission",
       name: `${holder.target.name.replace(/@.*/s, "")}-${role.target.name}-${name}`,
       args: { roleId: role, [userId ? "userId" : "groupId"]: holder, ...args, adopt: true },
-    };
-  });
+      leftOut,
+    });
+  }
   return byName(grants);
 }
 
 export async function grantSection(catalog: Catalog): Promise<Section> {
-  const grants = await mapBounded(placesIn(catalog), (place) => grantsOn(catalog, place));
+  const creations = catalog.isWhole ? await networkCreations(catalog.api) : undefined;
+  const grants = await mapBounded(placesIn(catalog), (place) => grantsOn(catalog, place, creations));
   return { title: "Grants", declarations: grants.flat() };
 }

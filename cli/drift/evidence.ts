@@ -16,6 +16,8 @@ export interface Evidence {
    * which accounts for a property only if one command left them all.
    */
   states?(event: Event): boolean;
+  /** Whether engine 4 writes the event only some seconds after the change. */
+  isLate?: boolean;
 }
 
 /** An object as state recorded it, and as it is now if it still exists. */
@@ -25,6 +27,10 @@ export interface Subject {
   live: Bag;
   /** The names of what it refers to, by property. */
   names: Record<string, string>;
+  /** For a hook, whether an engine's events call another hook of the cluster the same. */
+  hasNamesake?: boolean;
+  /** For a grant to a group. */
+  groupDomain?: string;
 }
 
 type Rule = Pick<Evidence, "codes" | "states"> & Partial<Evidence>;
@@ -32,12 +38,13 @@ type Rule = Pick<Evidence, "codes" | "states"> & Partial<Evidence>;
 interface Kind {
   about(subject: Subject, difference?: Difference): Pick<Evidence, "isAbout" | "volume">;
   gone?: readonly number[];
-  change?(difference: Difference): Rule | undefined;
+  change?(difference: Difference, subject: Subject): Rule | undefined;
 }
 
 const OPTION_SET = [4002, 4052, 4028, 4041];
 const OPTION_RESET = [4008, 4029];
 const ALL_OPTIONS_RESET = 4074;
+const OPTION_CHANGED = [...OPTION_SET, ...OPTION_RESET, ALL_OPTIONS_RESET];
 const BRICKS_CHANGED = [4014, 4017, 4019, 4084, 4162, 4031, 4032];
 
 function literal(text: unknown): string {
@@ -51,11 +58,50 @@ function mentions({ description }: Event, noun: string, name: unknown): boolean 
   return new RegExp(pattern, "u").test(description);
 }
 
-function byName(noun: string): Kind["about"] {
+/** All that an engine's events call a hook. */
+export function hookFile(name: unknown): string {
+  return String(name).replace(/^.*?-(PRE|POST)-/, "");
+}
+
+/** An engine's event about a tag lists its hosts by name, and links to none. */
+function listsHost({ description }: Event, name: unknown): boolean {
+  const hosts = / Host\(s\) (.*) by /.exec(description)?.[1];
+  return hosts?.split(/, ?/).includes(String(name)) ?? false;
+}
+
+/** An engine writes a user without the domain, and a group bare or with its path in the directory. */
+function holder(name: unknown, domain: unknown): string {
+  return `(?:${literal(name)}(?:@${literal(domain)}(?:-authz)?)?|${literal(domain)}/(?:.*/)?${literal(name)})`;
+}
+
+function splitUser(userName: unknown): [login: string, domain: string] {
+  const [, login = "", domain = ""] = /^(.*)@(.*)$/s.exec(String(userName)) ?? [];
+  return [login, domain];
+}
+
+function removalOf(noun: string, name: unknown, domain: unknown): Evidence["isAbout"] {
+  const pattern = new RegExp(`^${noun} ${holder(name, domain)} was removed`, "i");
+  return ({ description }) => pattern.test(description);
+}
+
+const PLACES = { dataCenterId: "Data Center", clusterId: "Cluster", hostId: "Host", networkId: "Network" };
+
+function revocationOf({ recorded, names, groupDomain = "" }: Subject): Evidence["isAbout"] {
+  const [key = "", noun = "System"] = Object.entries(PLACES).find(([property]) => recorded[property]) ?? [];
+  const [role, place] = [literal(names.roleId), literal(key ? names[key] : "System")];
+  const who = names.userId ? holder(...splitUser(names.userId)) : holder(names.groupId, groupDomain);
+  const byEngine = new RegExp(`^User/Group ${who} Role ${role} permission was removed from ${noun} ${place} by `);
+  const byOurs = new RegExp(`^Role ${role} on ${place} was taken from ${who}\\.$`);
+  // Our console's sentence does not say what kind of object the place is, but its links do.
+  const isLinked = ({ hostId, clusterId }: Event): boolean =>
+    recorded.hostId ? hostId === recorded.hostId : !hostId && clusterId === recorded.clusterId;
+  return (event) => byEngine.test(event.description) || (byOurs.test(event.description) && isLinked(event));
+}
+
+function byName(isNamed: (event: Event, name: unknown) => boolean): Kind["about"] {
   return ({ recorded, live }, difference) => ({
     // An object that was renamed may have been changed under yet another name in between.
-    isAbout: (event) =>
-      (recorded.name === live.name || difference?.property === "name") && mentions(event, noun, live.name),
+    isAbout: (event) => (recorded.name === live.name || difference?.property === "name") && isNamed(event, live.name),
   });
 }
 
@@ -64,7 +110,7 @@ function toggle(live: unknown, on: number[], off: number[]): Rule {
   return { codes: [...on, ...off], states: ({ code }) => (live ? on : off).includes(code) };
 }
 
-function optionRule({ property, live }: Difference): Rule {
+function optionRule({ property, live }: { property: string; live?: unknown }): Rule {
   // Gluster expands a short name with its prefix.
   const name = `\\b[Oo]ption (?:[\\w-]+\\.)?${literal(property.slice("options.".length))}`;
   const named = new RegExp(`${name}[= ]`);
@@ -73,11 +119,17 @@ function optionRule({ property, live }: Difference): Rule {
     "s",
   );
   return {
-    codes: [...OPTION_SET, ...OPTION_RESET, ALL_OPTIONS_RESET],
+    codes: OPTION_CHANGED,
     isAbout: ({ code, description }) => code === ALL_OPTIONS_RESET || named.test(description),
     states: ({ code, description }) =>
       live === undefined ? !OPTION_SET.includes(code) : OPTION_SET.includes(code) && valued.test(description),
   };
+}
+
+/** A group differs when one of the options that it set does. */
+function groupRule({ recorded }: Subject): Rule {
+  const members = Object.keys(recorded.groupOptions ?? {}).map((name) => optionRule({ property: `options.${name}` }));
+  return { codes: OPTION_CHANGED, isAbout: (event) => members.some(({ isAbout }) => isAbout?.(event)) };
 }
 
 function updates(code: number, ...properties: string[]): (difference: Difference) => Rule | undefined {
@@ -91,9 +143,10 @@ const KINDS: Record<string, Kind> = {
       isAbout: (event) => event.clusterId === recorded.clusterId,
     }),
     gone: [4010, 4027],
-    change(difference) {
+    change(difference, subject) {
       const { property, live } = difference;
       if (property === "started") return toggle(live, [4004, 4039], [4006, 4040]);
+      if (property === "options.group") return groupRule(subject);
       if (property.startsWith("options.")) return optionRule(difference);
       return ["bricks", "replicaCount", "arbiterCount"].includes(property) ? { codes: BRICKS_CHANGED } : undefined;
     },
@@ -115,13 +168,16 @@ const KINDS: Record<string, Kind> = {
   },
   Host: {
     about: ({ id, recorded, live }) => ({
-      isAbout: (event) => (event.hostId ? event.hostId === id : mentions(event, "host", live.name ?? recorded.name)),
+      isAbout: (event) => {
+        const name = live.name ?? recorded.name;
+        return event.hostId ? event.hostId === id : mentions(event, "host", name) || listsHost(event, name);
+      },
     }),
     gone: [44, 4033],
     change(difference) {
       if (difference.property === "maintenance") {
         // A user's command is followed by the console's own note that the host has got there.
-        return { ...toggle(difference.live, [15, 600], [16]), isAbout: ({ userId }) => userId !== undefined };
+        return { ...toggle(difference.live, [15, 600, 620], [16]), isAbout: ({ userId }) => userId !== undefined };
       }
       if (difference.property === "tags") return { codes: [442, 444] };
       return updates(43, "name", "comment", "sshPort", "clusterId")(difference);
@@ -129,23 +185,39 @@ const KINDS: Record<string, Kind> = {
   },
   Hook: {
     about: ({ recorded }) => ({
-      isAbout: (event) => event.clusterId === recorded.clusterId && mentions(event, "hook", recorded.name),
+      isAbout: (event) =>
+        event.clusterId === recorded.clusterId &&
+        [recorded.name, hookFile(recorded.name)].some((name) => mentions(event, "hook", name)),
     }),
     gone: [4063],
-    change: ({ property, live }) => (property === "enabled" ? toggle(live, [4042, 4044], [4045, 4047]) : undefined),
+    change({ property, live }, { hasNamesake }) {
+      if (property !== "enabled") return undefined;
+      const rule = toggle(live, [4042, 4044], [4045, 4047]);
+      // The newest event may be the namesake's.
+      return hasNamesake ? { codes: rule.codes } : rule;
+    },
   },
   Role: {
-    about: byName("role"),
+    about: byName((event, name) =>
+      // An engine reports an update as "admin Role was updated to the operator Role".
+      event.description.includes(" Role was updated to the ")
+        ? event.description.endsWith(` to the ${name} Role`)
+        : mentions(event, "role", name),
+    ),
     gone: [858],
     change: (difference) =>
       difference.property === "permits" ? { codes: [860, 862] } : updates(856, "name", "description")(difference),
   },
   Tag: {
-    about: byName("tag"),
+    about: byName((event, name) => mentions(event, "tag", name)),
     gone: [434],
     change: ({ property }) => ({ codes: property.startsWith("parent") ? [430, 555] : [430] }),
   },
-  Network: { about: byName("network"), gone: [944], change: () => ({ codes: [1114] }) },
+  Network: {
+    about: byName((event, name) => mentions(event, "network", name)),
+    gone: [944],
+    change: () => ({ codes: [1114], isLate: true }),
+  },
   ClusterNetwork: {
     about: ({ recorded, names }) => ({
       isAbout: (event) => event.clusterId === recorded.clusterId && mentions(event, "network", names.networkId),
@@ -154,28 +226,18 @@ const KINDS: Record<string, Kind> = {
     // `display` also changes when another network takes that role.
     change: ({ property }) => (property === "required" ? { codes: [946, 1112] } : undefined),
   },
-  User: { about: ({ recorded }) => ({ isAbout: (event) => mentions(event, "user", recorded.userName) }), gone: [325] },
+  User: { about: ({ recorded }) => ({ isAbout: removalOf("User", ...splitUser(recorded.userName)) }), gone: [325] },
   Group: {
-    about: ({ recorded }) => ({ isAbout: (event) => mentions(event, "group", `${recorded.name}@${recorded.domain}`) }),
+    about: ({ recorded }) => ({ isAbout: removalOf("Group", recorded.name, recorded.domain) }),
     gone: [408],
   },
-  Permission: {
-    about: ({ recorded, names }) => ({
-      isAbout: (event) =>
-        (recorded.hostId
-          ? event.hostId === recorded.hostId
-          : !event.hostId && event.clusterId === recorded.clusterId) &&
-        mentions(event, "role", names.roleId) &&
-        new RegExp(`[ '"]${literal(names.userId ?? names.groupId)}[ @.'"]`).test(event.description),
-    }),
-    gone: [852],
-  },
+  Permission: { about: (subject) => ({ isAbout: revocationOf(subject) }), gone: [852] },
 };
 
 /** What would account for a difference or, without one, for the object's deletion. Undefined if no event can. */
 export function evidenceFor(kindName: string, subject: Subject, difference?: Difference): Evidence | undefined {
   const kind = KINDS[kindName];
-  const rule: Rule | undefined = difference ? kind?.change?.(difference) : kind?.gone && { codes: kind.gone };
+  const rule: Rule | undefined = difference ? kind?.change?.(difference, subject) : kind?.gone && { codes: kind.gone };
   if (!kind || !rule) return undefined;
   const { volume, isAbout } = kind.about(subject, difference);
   return { ...rule, volume, isAbout: (event) => isAbout(event) && (rule.isAbout?.(event) ?? true) };

@@ -1,10 +1,11 @@
 import { z } from "zod";
 import type { Scope } from "../../../sdk";
-import type { Failure } from "../../errors";
+import { type Failure, Refusal } from "../../errors";
 import type { Lifecycle, Review } from "../../lifecycle/lifecycle";
 import { release } from "../built-in";
 import { findListed } from "../listed";
 import { BUILT_IN_ADMIN, sameName } from "../principal";
+import { IRREVOCABLE, isIrrevocable, SUPER_USER, USER_PROFILE_EDITOR } from "./engine";
 
 const id = z.string().min(1);
 
@@ -23,7 +24,6 @@ const schema = z.object({
 type Args = z.infer<typeof schema>;
 
 const OBJECTS = ["dataCenter", "cluster", "host", "network"] as const;
-const SUPER_USER = "00000000-0000-0000-0000-000000000001";
 
 function scopeOf(args: Partial<Args>): Scope {
   for (const type of OBJECTS) {
@@ -41,7 +41,7 @@ function label(args: Partial<Args>): string {
   return ["the grant", roleId && `of role ${roleId}`, holder, place].filter(Boolean).join(" ");
 }
 
-function check({ draft, isGiven }: Review<Args>): Failure[] {
+async function check({ draft, isGiven, old, context }: Review<Args>): Promise<Failure[]> {
   const failures: Failure[] = [];
   if (isGiven("userId") === isGiven("groupId")) {
     failures.push({ property: "userId", reason: "Give exactly one of userId and groupId." });
@@ -52,6 +52,10 @@ function check({ draft, isGiven }: Review<Args>): Failure[] {
   if (draft.system !== undefined && given.length + Number(draft.system) !== 1) {
     const reason = `Say where the role is granted, with exactly one of ${keys.join(", ")} and system: true.`;
     failures.push({ property: given.at(-1) ?? "system", reason });
+  }
+  const isNew = !old && draft.roleId !== USER_PROFILE_EDITOR && failures.length === 0;
+  if (isNew && (await isIrrevocable(async () => (await context()).api, draft))) {
+    (await context()).say(`${IRREVOCABLE} Grant the role to another group, unless it is meant to stay for good.`);
   }
   return failures;
 }
@@ -87,6 +91,13 @@ export const permissionLifecycle: Lifecycle<Args, object> = {
     const { api } = context;
     const holder = state.roleId === SUPER_USER && state.userId ? await api.users.find(state.userId) : undefined;
     if (holder && sameName(holder.userName, BUILT_IN_ADMIN)) return release(context, "the built-in administrator's");
+    if (await isIrrevocable(async () => api, state)) {
+      if (state.roleId === USER_PROFILE_EDITOR) return release(context, "the engine's own");
+      throw new Refusal(
+        `${IRREVOCABLE} To take the access away, remove the role's permits. ` +
+          "To leave the grant on the console, first run pulumi up with Pulumi's retainOnDelete option on it.",
+      );
+    }
     await api.permissions.on(scopeOf(state)).remove(id);
   },
 };
