@@ -1,5 +1,6 @@
-import { type Api, type ConnectOptions, connect, hasCode } from "../sdk";
-import { type ConnectionSettings, configKey, connectionSettings, type ReadConfig, variableName } from "./config";
+import { type Api, type ConnectOptions, connect } from "../sdk";
+import { adviceFor } from "./advice";
+import { type ConnectionSettings, connectionSettings, type ReadConfig } from "./config";
 
 /** SDK options that hold for every console of a process. */
 export type ClientOptions = Pick<ConnectOptions, "beforeWrite" | "retry" | "maxInFlight">;
@@ -26,13 +27,7 @@ export class Connections {
     let session = this.sessions.get(name);
     if (!session) {
       const { movedFrom: _, ...settings } = this.settings(name);
-      session = connect({ ...settings, ...this.options }).catch((error: unknown) => {
-        // The SDK names its own option.
-        if (hasCode(error, "untrusted") && error.message.includes("caFile")) {
-          error.message += ` Here caFile is ${configKey("caFile", name)} in stack config, or ${variableName("caFile", name)}.`;
-        }
-        throw error;
-      });
+      session = connect({ ...settings, ...this.options, advice: adviceFor(name) });
       this.sessions.set(name, session);
     }
     return session;

@@ -1,3 +1,4 @@
+export type { Advice } from "./advice";
 export { type Api, connect, type PrincipalHandle } from "./api";
 export type { Brick, BrickDetails, BrickSpec } from "./collections/brick";
 export type { BrickProbe, Capacity } from "./collections/brick-probe";

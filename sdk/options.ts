@@ -1,3 +1,4 @@
+import type { Advice } from "./advice";
 import { InvalidArgumentError, required } from "./errors";
 
 export interface ConnectOptions {
@@ -31,6 +32,8 @@ export interface ConnectOptions {
   retry?: { attempts?: number; baseMs?: number };
   /** Awaited before every attempt of every write. If it throws, that attempt is not sent. */
   beforeWrite?: () => void | Promise<void>;
+  /** Replaces the next steps in errors that name these options, for a tool whose users have other settings. */
+  advice?: Partial<Advice>;
   /** Gets a line for each request: method, path, result and time, and never a header or body. */
   debug?: (line: string) => void;
 }

@@ -22,7 +22,7 @@ export interface Hook {
   conflicts: HookConflict[];
   /** The script of a text hook. Only `get` and `find` return it. */
   content: string;
-  /** The hosts that the console keeps a record of this hook for. Only `get` and `find` return them. */
+  /** The hosts that the console keeps a record of this hook for. Only `get` and `find` return them, and engine 4.5 never does. */
   hostIds: string[];
 }
 

@@ -112,5 +112,7 @@ async function permitId(client: Client, doing: string, permit: string): Promise<
   if (/^\d+$/.test(permit)) return permit;
   const found = (await capabilities(client)).permits.find(({ name }) => name === permitName(permit));
   if (found) return found.id;
-  throw new InvalidArgumentError(cannot(doing, `the console has no permit "${permit}"`, "api.permits() lists them."));
+  throw new InvalidArgumentError(
+    cannot(doing, `the console has no permit "${permit}"`, client.session.advice.unknownPermit),
+  );
 }

@@ -1,4 +1,3 @@
-import { required } from "../errors";
 import type { Client, Request } from "../http/client";
 import { member } from "../http/url";
 import { command } from "../http/write";
@@ -7,9 +6,8 @@ import { Bricks } from "./bricks";
 import { requireFeature } from "./capabilities";
 import type { TaskQuery } from "./jobs";
 import { readVolume, type Volume } from "./volume-model";
-import { hasOption, setOptions } from "./volume-options";
+import { resetAllOptions, resetOption, setOptions } from "./volume-options";
 import { type VolumeTask, VolumeTasks } from "./volume-tasks";
-import { Witness } from "./witness";
 
 export interface Heal {
   brickId: string;
@@ -55,22 +53,11 @@ export class VolumeHandle {
   }
 
   async resetOption(name: string, { force = false } = {}): Promise<void> {
-    const option = this.client.dialect.values({ name: required(name, "option name") });
-    await command(this.client, {
-      doing: `reset ${name} on volume ${this.id}`,
-      request: this.#action("resetoption", { option, force }),
-      happened: async () => !hasOption((await this.get()).options, name),
-    });
+    await resetOption(this.client, this.#path, name, force);
   }
 
-  async resetAllOptions(): Promise<void> {
-    const witness = await Witness.fromNow(this.client);
-    await command(witness.client, {
-      doing: `reset all options of volume ${this.id}`,
-      request: this.#action("resetalloptions"),
-      // Gluster keeps some options listed, so the list cannot tell.
-      happened: async () => witness.saw(4074, (await this.get()).name),
-    });
+  resetAllOptions(): Promise<void> {
+    return resetAllOptions(this.client, this.#path);
   }
 
   /** Starts a rebalance and returns its job's id. `fixLayout` lets new files use new bricks, and moves none. */

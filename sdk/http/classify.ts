@@ -1,3 +1,4 @@
+import type { Advice } from "../advice";
 import {
   ConnectionError,
   cannot,
@@ -16,6 +17,7 @@ export interface Peer extends Address {
   /** The proxy's host and port, without its credentials. */
   proxy: string | undefined;
   hasCa: boolean;
+  advice: Advice;
 }
 
 /** A request that did not succeed, with what that means for sending it again. */
@@ -34,11 +36,21 @@ export function isLapse(result: unknown): boolean {
   return result instanceof Failure && result.error.status === 401;
 }
 
+/** How often a request is sent again with a new login. On engine 3.4, another client's logout can end ours. */
+export const MOST_RENEWALS = 3;
+
+/** Whether the API itself refused a read to a user with no administrative role. */
+export function isRefusedRead(result: unknown): boolean {
+  return result instanceof Failure && NOT_ADMINISTRATOR.test(result.error.detail);
+}
+
 export interface Fault {
   status: number;
   reason: string;
   detail: string;
 }
+
+const NOT_ADMINISTRATOR = /insufficient permissions/i;
 
 // The API sends no message keys, only text, and its statuses say little: a missing permission is a 400.
 const WORDINGS: readonly [RegExp, ErrorCode][] = [
@@ -61,7 +73,7 @@ const STATUSES: Record<number, ErrorCode> = {
 const BRIEF_LOCK = /related operation is currently in progress|another transaction/i;
 const ADVICE: Partial<Record<ErrorCode, string>> = {
   unauthorized: "Check the username (user@domain) and password, and that the user has a role with the login permit.",
-  forbidden: "Grant this user a role that allows it. A user with no administrative role must connect with filter.",
+  forbidden: "Grant this user a role that allows it.",
   "no-up-host": "Bring a host of the cluster up, then try again.",
   busy: "Try again when that has ended.",
 };
@@ -73,15 +85,20 @@ function withoutHazardousAdvice(why: string): string {
     .replace(/use .?.force.?. option as migration/i, "Migration");
 }
 
-/** Classifies an answer of the API itself. */
-export function classifyFault(doing: string, fault: Fault): Failure {
+/** Classifies an answer of the API itself. `ifNotAdministrator` is the next step for a read that such a user is refused. */
+export function classifyFault(doing: string, fault: Fault, ifNotAdministrator?: string): Failure {
   const { status, reason, detail } = fault;
   const text = `${reason} ${detail}`;
   const code = STATUSES[status] ?? WORDINGS.find(([wording]) => wording.test(text))?.[1] ?? "refused";
   // "[Cannot stop Gluster Volume. It is down.]" repeats the action, which the message has already.
-  const why = detail.replace(/^\[(.*)\]$/s, "$1").replace(/^Cannot [\w ]+\. (?=\S)/, "") || reason;
+  const why =
+    detail
+      .replace(/^\[(.*)\]$/s, "$1")
+      .replace(/^Cannot [\w ]+\. (?=\S)/, "")
+      .replace(/\s*\n\s*/g, " ") || reason;
   if (status > 501 && status <= 504 && code !== "unsupported") return unavailable(doing, why, fault);
-  const message = cannot(doing, withoutHazardousAdvice(why), ADVICE[code]);
+  const next = (NOT_ADMINISTRATOR.test(text) && ifNotAdministrator) || ADVICE[code];
+  const message = cannot(doing, withoutHazardousAdvice(why), next);
   if (BRIEF_LOCK.test(text)) return new Failure(new RequestError(code, message, fault), "possible", true);
   const effect = status >= 500 && code !== "unsupported" ? "possible" : "none";
   return new Failure(refusal(code, message, fault), effect, status === 429);
@@ -129,8 +146,7 @@ export function classifyBreak(doing: string, cause: unknown, peer: Peer): Failur
     return new Failure(broken("unreachable", `TLS with ${peer.origin} failed (${code})`, next), "none");
   }
   if (code === "UND_ERR_RES_EXCEEDED_MAX_SIZE") {
-    const next = "Use iterate() or a search, or raise maxReplyBytes.";
-    return new Failure(broken("bad-reply", "the reply is larger than maxReplyBytes", next), "possible");
+    return new Failure(broken("bad-reply", "the reply is too large", peer.advice.largeReply), "possible");
   }
   const next = `Check the url and that the console is running${peer.proxy ? ", or list it in NO_PROXY" : ""}.`;
   const noTunnel = message.startsWith("Proxy response");
@@ -142,11 +158,11 @@ export function classifyBreak(doing: string, cause: unknown, peer: Peer): Failur
   return new Failure(broken("unreachable", why, next), "possible", true);
 }
 
-function untrusted(doing: string, cause: unknown, { origin, prefix, hasCa }: Peer): GlusterError {
+function untrusted(doing: string, cause: unknown, { origin, prefix, hasCa, advice }: Peer): GlusterError {
   const root = origin + prefix;
   const why = `the certificate of ${origin} is not signed by ${hasCa ? "the given CA" : "a known authority"}`;
   const next =
-    `Set caFile to the console's CA: ca.crt in its data folder, or a download from ${root}/ca.crt (on oVirt 4, ` +
+    `${advice.setCa} to the console's CA: ca.crt in its data folder, or a download from ${root}/ca.crt (on oVirt 4, ` +
     `${root}/ovirt-engine/services/pki-resource?resource=ca-certificate&format=X509-PEM-CA) whose fingerprint you have checked.`;
   const message = cannot(doing, why, next);
   return hasCa ? new ConnectionError("untrusted", message, { cause }) : new NoCertificatesError(message, { cause });

@@ -4,7 +4,7 @@ import type { CallOptions } from "../options";
 import { abortable, type Wait, waitFor } from "../wait";
 import type { Element } from "../xml/element";
 import { type Fields, writeXml } from "../xml/write";
-import { Failure, isLapse } from "./classify";
+import { Failure, isLapse, isRefusedRead, MOST_RENEWALS } from "./classify";
 import { Backoff, orThrow } from "./retry";
 import type { Session } from "./session";
 import type { Method } from "./transport";
@@ -81,8 +81,11 @@ export class Client {
 
   #fetch(doing: string, request: Request, roots: readonly string[]): Promise<Element | Failure> {
     return this.backoff(doing).repeat(async () => {
-      const result = await this.send(doing, request, roots);
-      return isLapse(result) || isUnreadable(result) ? this.send(doing, request, roots) : result;
+      for (let repeats = 0; ; repeats++) {
+        const result = await this.send(doing, request, roots);
+        const isRepeated = isLapse(result) ? repeats < MOST_RENEWALS : isUnreadable(result) && repeats === 0;
+        if (!isRepeated) return result;
+      }
     });
   }
 
@@ -100,7 +103,8 @@ export class Client {
     };
     shared.nextProbe ??= Promise.resolve(shared.probe).then(begin, begin);
     const entry = await abortable(doing, shared.nextProbe, this.call.signal);
-    if (!(entry instanceof Failure)) return;
+    // A refusal by the API shows that it answers, too.
+    if (!(entry instanceof Failure) || isRefusedRead(entry)) return;
     const why = `${this.session.url} answered 404, but its entry point does not answer either, so that proves nothing`;
     const next = "Check the url, the console and any proxy before it.";
     throw new ConnectionError("unreachable", cannot(doing, why, next), { cause: entry.error });

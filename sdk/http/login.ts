@@ -4,7 +4,7 @@ import { v4 } from "../dialect/v4";
 import { ConnectionError, cannot } from "../errors";
 import type { ConnectOptions } from "../options";
 import type { Element } from "../xml/element";
-import { classifyFault, Failure } from "./classify";
+import { classifyFault, Failure, isRefusedRead, type Peer } from "./classify";
 import { readReply, redact } from "./reply";
 import type { HttpReply, HttpRequest, Transport } from "./transport";
 
@@ -61,6 +61,7 @@ async function cookieLogin(
   transport: Transport,
   endpoint: Endpoint,
   options: ConnectOptions,
+  path = "",
 ): Promise<Login | Failure> {
   const encoded = Buffer.from(`${options.username}:${options.password}`).toString("base64");
   const basic = { authorization: `Basic ${encoded}` };
@@ -70,16 +71,20 @@ async function cookieLogin(
   const request: HttpRequest = {
     doing,
     method: "GET",
-    path: endpoint.base,
+    path: endpoint.base + path,
     headers: { ...common, ...prefer, ...ttl },
     secrets: [encoded, options.password],
     urgent: true,
   };
   const reply = await transport.send(request);
   if (reply instanceof Failure) return reply;
-  const entry = readReply(request, reply, ["api"], transport.peer);
+  const entry = readReply(request, reply, ["api", "clusters"], transport.peer);
+  // In Gluster-only mode, engine 3.4 shows its entry point to administrators alone, whatever the filter.
+  if (options.filter && !path && isRefusedRead(entry)) {
+    return cookieLogin(doing, transport, endpoint, options, "/clusters;max=1");
+  }
   if (entry instanceof Failure) return entry;
-  if (speaksV4(entry)) return absent(doing, "it serves version 4 of the API, not 3", reply.status);
+  if (speaksV4(entry)) return absent(doing, "it serves version 4 of the API, not 3", reply.status, transport.peer);
   const cookies = [reply.headers["set-cookie"] ?? []].flat().map((cookie) => cookie.split(";")[0]);
   // Every cookie goes back, as a load balancer may need its own to find the session.
   const cookie = cookies.join("; ");
@@ -126,7 +131,7 @@ async function tokenLogin(doing: string, transport: Transport, options: ConnectO
   const failure = readReply(request, reply, [], transport.peer);
   return failure instanceof Failure && failure.passing
     ? failure
-    : absent(doing, "it has no single sign-on", reply.status);
+    : absent(doing, "it has no single sign-on", reply.status, transport.peer);
 }
 
 function json({ body }: HttpReply): Record<string, unknown> {
@@ -137,9 +142,6 @@ function json({ body }: HttpReply): Record<string, unknown> {
   }
 }
 
-function absent(doing: string, why: string, status: number): Failure {
-  return new Failure(
-    new ConnectionError("unreachable", cannot(doing, why, "Check url and apiVersion."), { status }),
-    "none",
-  );
+function absent(doing: string, why: string, status: number, { advice }: Peer): Failure {
+  return new Failure(new ConnectionError("unreachable", cannot(doing, why, advice.noApi), { status }), "none");
 }

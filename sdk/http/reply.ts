@@ -29,7 +29,8 @@ export function readReply(
       fault.text("reason") || "the request failed",
       fault.text("detail") || fault.text("message"),
     ];
-    return classifyFault(doing, { status, reason: redact(reason, request), detail: redact(detail, request) });
+    const next = request.headers?.filter === "true" ? undefined : peer.advice.notAdministrator;
+    return classifyFault(doing, { status, reason: redact(reason, request), detail: redact(detail, request) }, next);
   }
   if (status >= 300) return classifyPage(doing, status, summarize(reply, request), peer);
   if (status === 202) {

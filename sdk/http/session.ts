@@ -1,3 +1,4 @@
+import type { Advice } from "../advice";
 import { ConnectionError, cannot, hasCode } from "../errors";
 import { type ConnectOptions, checkOptions } from "../options";
 import { abortable } from "../wait";
@@ -52,6 +53,10 @@ export class Session {
 
   get url(): string {
     return this.#transport.peer.origin + this.#transport.peer.prefix;
+  }
+
+  get advice(): Advice {
+    return this.#transport.peer.advice;
   }
 
   get settings(): Pick<ConnectOptions, "username" | "filter" | "retry" | "beforeWrite"> {

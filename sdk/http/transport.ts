@@ -1,4 +1,5 @@
 import type { Dispatcher } from "undici";
+import { sdkAdvice } from "../advice";
 import { aborted, cannot, DisconnectedError, GlusterError } from "../errors";
 import type { ConnectOptions } from "../options";
 import { classifyBreak, Failure, type Peer } from "./classify";
@@ -58,7 +59,12 @@ export class Transport {
       ? new ProxyAgent({ ...limits, uri: proxy.href, requestTls: tls })
       : new Pool(address.origin, { ...limits, connect: tls });
     return new Transport(
-      { ...address, proxy: proxy?.host, hasCa: Boolean(options.caFile || options.caCert) },
+      {
+        ...address,
+        proxy: proxy?.host,
+        hasCa: Boolean(options.caFile || options.caCert),
+        advice: { ...sdkAdvice, ...options.advice },
+      },
       dispatcher,
       options,
     );
@@ -106,7 +112,7 @@ export class Transport {
       if (this.#closed) return new Failure(disconnected(doing), "pending");
       if (!controller.signal.aborted) return classifyBreak(doing, cause, this.peer);
       const why = `${this.peer.origin} did not answer within ${timeoutMs / 1000} s`;
-      const error = new GlusterError("timeout", cannot(doing, why, "Check the console, or raise timeoutMs."));
+      const error = new GlusterError("timeout", cannot(doing, why, this.peer.advice.slowReply));
       return new Failure(error, "pending", true);
     } finally {
       clearTimeout(timer);

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { cannot, type GlusterError, hasCode, UnknownOutcomeError } from "../errors";
 import type { Element } from "../xml/element";
-import { Failure, isLapse } from "./classify";
+import { Failure, isLapse, MOST_RENEWALS } from "./classify";
 import { absent, type Client, isBare404, type Request } from "./client";
 
 /** What a look-up found: the write's result, that it has not happened, or that there is no telling. */
@@ -33,7 +33,7 @@ export async function write<T>(view: Client, spec: Write<T>): Promise<T> {
   const backoff = client.backoff(spec.doing);
   /** An earlier attempt that may have reached the console, and so could land after its look-up. */
   let doubt: Failure | undefined;
-  let renewed = false;
+  let renewals = 0;
   let confirmed = false;
   for (;;) {
     let result: Element | Failure;
@@ -45,8 +45,8 @@ export async function write<T>(view: Client, spec: Write<T>): Promise<T> {
     if (!(result instanceof Failure)) return spec.result(result);
 
     // A 401 comes before the command is looked at, so only the checks need repeating.
-    renewed = isLapse(result) && !renewed;
-    if (renewed) continue;
+    renewals = isLapse(result) ? renewals + 1 : 0;
+    if (renewals > 0 && renewals <= MOST_RENEWALS) continue;
 
     // As for a read, a 404 with no fault counts only if the entry point answers and the 404 then repeats.
     if (isBare404(result) && !confirmed) {

@@ -83,7 +83,7 @@ describe("a read", () => {
     ['<hosts><host id="1"/>', "not well-formed"],
     ['<!DOCTYPE hosts [<!ENTITY a "b">]><hosts/>', "DOCTYPE"],
     ["<hosts><host/></hosts>", "has no id"],
-    [`<hosts>${'<host id="1"/>'.repeat(1000)}</hosts>`, "larger than maxReplyBytes"],
+    [`<hosts>${'<host id="1"/>'.repeat(1000)}</hosts>`, "too large. Use iterate() or a search, or raise maxReplyBytes"],
   ])("never takes a wrong reply for an empty list (%#)", async (answer, cause) => {
     const { api } = await stubbed(() => answer, { maxReplyBytes: 5000 });
     expect(await failure(api.hosts.list())).toMatchObject({

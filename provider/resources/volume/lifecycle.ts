@@ -12,9 +12,10 @@ import { differ, differAsSets } from "../../lifecycle/compare";
 import type { Change, Context, Difference, Lifecycle } from "../../lifecycle/lifecycle";
 import { volumeFaults } from "../../text/review";
 import { IF_RENAMED, quoted } from "../../words";
+import { applyOptions } from "./apply-options";
 import { check } from "./check";
 import { mountSource } from "./mount-source";
-import { applyOptions, compareOptions, observeOptions, SHARD_HAZARD, turnsShardingOff } from "./options";
+import { compareOptions, observeOptions, SHARD_HAZARD, turnsShardingOff } from "./options";
 import { type Args, type Outputs, schema } from "./schema";
 
 function compareCount(count: keyof ReturnType<typeof shapeOf>): (state: Args, args: Args) => Difference[] {
@@ -44,16 +45,19 @@ async function apply(context: Context, change: Change<Args, Outputs, Snapshot>):
   const reshapes = origin === "resumed" || owedWork(site.ledger).length > 0 || (!isNew && isEdited);
 
   // Options come first, so that a volume never serves clients without its access rules.
-  const wroteOptions = await applyOptions(
-    site,
-    isNew ? { options: {} } : state,
-    args.options,
-    live.volume.options,
+  const wroteOptions = await applyOptions({
+    api: context.api,
+    say: context.say,
+    volume: live.volume,
+    before: isNew ? { options: {} } : state,
+    declared: args.options,
+    isFresh: origin === "created",
     remember,
-  );
+  });
   if (args.started && !state.started) await site.handle.start();
   if (reshapes) await reshape(site, declared, origin === "resumed");
   if (!args.started && state.started) await stop(site);
+  remember({ options: args.options, overwritten: undefined });
   return wroteOptions || reshapes || args.started !== state.started ? undefined : false;
 }
 
@@ -131,7 +135,7 @@ export const volumeLifecycle: Lifecycle<Args, Outputs, Snapshot> = {
       transports: isPlainTcp ? undefined : volume.transports,
       bricks: bare(among(live.bricks, known.bricks)),
       otherBricks: bare(without(live.bricks, known.bricks)),
-      options: observeOptions(known, volume.options),
+      ...(await observeOptions(context.api, known, volume)),
       mountSource: await mountSource(context.api, live),
     };
   },

@@ -1,16 +1,12 @@
 import { z } from "zod";
-import { GlusterError, hasCode } from "../../../sdk";
-import type { Site } from "../../bricks/site";
-import { Refusal } from "../../errors";
+import type { Api, Volume } from "../../../sdk";
 import type { Difference } from "../../lifecycle/lifecycle";
+import { GROUP, isBehind, isIncomplete, type LiveOptions, membersInEvents } from "./group";
 
 export type OptionValue = string | number | boolean;
 export type Options = Record<string, OptionValue>;
-type LiveOptions = Record<string, string>;
 
-/** Not an option but the name of a file of them, which Gluster applies and does not list. */
-const GROUP = "group";
-const SHARD = "features.shard";
+export const SHARD = "features.shard";
 
 export const SHARD_HAZARD =
   `Turning ${SHARD} off, or dropping it, makes the files that are already sharded read wrongly. ` +
@@ -32,9 +28,11 @@ export interface OptionState {
   options: Options;
   /** What applying the declared `group` changed. */
   groupOptions?: LiveOptions;
+  /** The values of others that an unfinished update has replaced, to be put back if its edit is undone. */
+  overwritten?: Record<string, { was: string; now: string }>;
 }
 
-function wire(value: OptionValue): string {
+export function wire(value: OptionValue): string {
   if (typeof value === "boolean") return value ? "on" : "off";
   return String(value);
 }
@@ -51,7 +49,17 @@ export function sameValue(a: OptionValue | undefined, b: OptionValue | undefined
   return x === y || (truth(x) !== undefined && truth(x) === truth(y) && !/\d/.test(x + y));
 }
 
-function own<T>(options: Record<string, T> | undefined, name: string): T | undefined {
+/** Engine 4.5 sets this option with another command, which has its own two words, and lists it only after a sync. */
+export function isListedLate(name: string): boolean {
+  return means(name, "cluster.granular-entry-heal");
+}
+
+/** Whether an option that is listed with `held` has the declared value. */
+export function holds(name: string, declared: OptionValue | undefined, held: string | undefined): boolean {
+  return sameValue(declared, held) || (isListedLate(name) && held !== undefined && truth(held) === truth(declared));
+}
+
+export function own<T>(options: Record<string, T> | undefined, name: string): T | undefined {
   return options && Object.hasOwn(options, name) ? options[name] : undefined;
 }
 
@@ -60,12 +68,12 @@ function means(name: string, listed: string): boolean {
   return listed === name || (!listed.startsWith("user.") && listed.slice(listed.indexOf(".") + 1) === name);
 }
 
-function listedName(live: LiveOptions, name: string): string {
+export function listedName(live: LiveOptions, name: string): string {
   // The real engine lists a short name as it was sent, until its next sync.
   return Object.keys(live).find((listed) => listed !== name && means(name, listed)) ?? name;
 }
 
-function liveValue(live: LiveOptions, name: string): string | undefined {
+export function liveValue(live: LiveOptions, name: string): string | undefined {
   return own(live, name) ?? own(live, listedName(live, name));
 }
 
@@ -85,101 +93,53 @@ export function turnsShardingOff(before: Options, declared: Options, live: Optio
   return value === undefined ? shardValue(before) !== undefined : truth(value) === false;
 }
 
-function isDeclared(options: Options, listed: string): boolean {
+export function isDeclared(options: Options, listed: string): boolean {
   return Object.keys(options).some((name) => means(name, listed));
 }
 
-/** The live values of the options in `known`. One that means the declared value keeps the declared spelling. */
-export function observeOptions({ options, groupOptions }: OptionState, live: LiveOptions): Options {
-  const isGroupIntact = Object.entries(groupOptions ?? {}).every(
-    ([name, value]) => isDeclared(options, name) || sameValue(value, own(live, name)),
-  );
+/** The listed values of a group's members. Those that are declared too are the declaration's, and may be secrets. */
+export function membersAmong(names: readonly string[], listed: LiveOptions, declared: Options): LiveOptions {
   return Object.fromEntries(
-    Object.entries(options).flatMap(([name, value]): [string, OptionValue][] => {
-      if (name === GROUP) return groupOptions && isGroupIntact ? [[name, value]] : [];
-      const held = liveValue(live, name);
-      return held === undefined ? [] : [[name, sameValue(value, held) ? value : held]];
-    }),
+    Object.entries(listed).filter(([name]) => names.includes(name) && name !== GROUP && !isDeclared(declared, name)),
   );
+}
+
+async function observeMembers(api: Api, known: OptionState, volume: Volume): Promise<LiveOptions | undefined> {
+  if (!isIncomplete(known.groupOptions) || isBehind(volume.options)) return known.groupOptions;
+  const { [GROUP]: _, ...stored } = known.groupOptions ?? {};
+  // An unfinished change of groups has stored members that it has since reset.
+  const left = Object.entries(stored).filter(([name]) => own(volume.options, name) !== undefined);
+  const found = membersAmong(await membersInEvents(api, volume), volume.options, known.options);
+  return { ...Object.fromEntries(left), ...found };
+}
+
+/** The live values of the options in `known`. One that means the declared value keeps the declared spelling. */
+export async function observeOptions(api: Api, known: OptionState, volume: Volume): Promise<OptionState> {
+  const live = volume.options;
+  const groupOptions = await observeMembers(api, known, volume);
+  const isGroupIntact =
+    isIncomplete(groupOptions) ||
+    Object.entries(groupOptions ?? {}).every(
+      ([name, value]) => isDeclared(known.options, name) || sameValue(value, own(live, name)),
+    );
+  const options = Object.entries(known.options).flatMap(([name, value]): [string, OptionValue][] => {
+    if (name === GROUP) return groupOptions && isGroupIntact ? [[name, value]] : [];
+    const held = liveValue(live, name);
+    return held === undefined ? [] : [[name, holds(name, value, held) ? value : held]];
+  });
+  // There is nothing to put back once the option is ours, if it was never written, or if somebody has changed it since.
+  const overwritten = Object.entries(known.overwritten ?? {}).filter(
+    ([name, { now }]) => !isDeclared(known.options, listedName(live, name)) && holds(name, now, liveValue(live, name)),
+  );
+  return {
+    options: Object.fromEntries(options),
+    groupOptions,
+    overwritten: overwritten.length > 0 ? Object.fromEntries(overwritten) : undefined,
+  };
 }
 
 export function compareOptions(state: Options, declared: Options): Difference[] {
   return [...new Set([...Object.keys(declared), ...Object.keys(state)])]
     .filter((name) => !sameValue(own(declared, name), own(state, name)))
     .map((name) => ({ property: `options.${name}`, declared: own(declared, name), live: own(state, name) }));
-}
-
-/** Gluster quotes a value that it rejects, and a provider is not told which values are secrets. */
-async function set({ handle }: Site, options: LiveOptions): Promise<void> {
-  try {
-    await handle.setOptions(options);
-  } catch (error) {
-    if (!(error instanceof GlusterError)) throw error;
-    // The engine lowers the case of Gluster's text, and writes "_" as a space.
-    const pattern = (value: string): RegExp =>
-      new RegExp(value.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&").replaceAll("_", "[_ ]"), "gi");
-    const values = Object.values(options).filter((value) => value.length > 3 && truth(value) === undefined);
-    const hidden = (text: string): string =>
-      values.reduce((all, value) => all.replace(pattern(value), "[value]"), text);
-    error.message = hidden(error.message);
-    if (error.code !== "refused") throw error;
-    const why = hidden(error.detail.replace(/^\[|\.?\]$/g, ""));
-    throw new Refusal(
-      `Gluster refused to set ${Object.keys(options).join(", ")}: ${why}. Correct the option and run pulumi up again.`,
-    );
-  }
-}
-
-async function reset({ handle, say }: Site, name: string): Promise<void> {
-  try {
-    await handle.resetOption(name);
-  } catch (error) {
-    if (!name.startsWith("user.") || !hasCode(error, "refused")) throw error;
-    say(`${name} keeps its last value and is no longer managed: Gluster cannot reset a user option`);
-  }
-}
-
-/** Writes the declared options, and resets those that were declared before. Returns whether it wrote. */
-export async function applyOptions(
-  site: Site,
-  before: OptionState,
-  declared: Options,
-  observed: LiveOptions,
-  remember: (state: Partial<OptionState>) => void,
-): Promise<boolean> {
-  if (turnsShardingOff(before.options, declared, observed)) throw new Refusal(SHARD_HAZARD);
-  const group = own(declared, GROUP);
-  const isNewGroup = group !== undefined && !sameValue(group, own(before.options, GROUP));
-  // A group that an outside change has damaged is absent from `before`, and is applied again over what is left.
-  const leavesGroup = group === undefined || (isNewGroup && own(before.options, GROUP) !== undefined);
-  const inherited = before.groupOptions ?? {};
-  const dropped = [...Object.keys(before.options), ...(leavesGroup ? Object.keys(inherited) : [])]
-    .map((name) => listedName(observed, name))
-    .filter((name) => name !== SHARD && own(observed, name) !== undefined && !isDeclared(declared, name));
-  const members = new Map(Object.entries(leavesGroup ? {} : inherited));
-  let wrote = false;
-
-  const put = async (appliesGroup: boolean, earlier: LiveOptions): Promise<void> => {
-    let live = earlier;
-    if (group !== undefined && appliesGroup) {
-      await site.handle.setOptions({ [GROUP]: wire(group) });
-      live = (await site.handle.get()).options;
-      for (const [name, value] of Object.entries(live)) if (value !== earlier[name]) members.set(name, value);
-      remember({ groupOptions: { ...inherited, ...Object.fromEntries(members) } });
-    }
-    const due = Object.entries(declared).filter(
-      ([name, value]) => name !== GROUP && !sameValue(value, liveValue(live, name)),
-    );
-    await set(site, Object.fromEntries(due.map(([name, value]) => [name, wire(value)])));
-    wrote ||= appliesGroup || due.length > 0;
-  };
-
-  // Setting comes first: a misspelt `auth.allow` must fail before the one that it replaces is reset.
-  remember({ options: { ...declared, ...before.options } });
-  await put(isNewGroup, observed);
-  for (const name of new Set(dropped)) await reset(site, name);
-  // A dropped option may have been one of the group's, or have overridden one.
-  if (group !== undefined && dropped.length > 0) await put(true, (await site.handle.get()).options);
-  remember({ groupOptions: group === undefined ? undefined : Object.fromEntries(members) });
-  return wrote || dropped.length > 0;
 }
