@@ -8,6 +8,7 @@ export async function filledVolume(options: ConsoleOptions, hostCount = 2) {
   const made = await pool(options, hostCount);
   const { c, http } = made;
   const volume = await made.addVolume("data");
+  await c.sync();
   c.simulation.putFiles("data", { count: 20 });
   const isV4 = c.profile === "engine-4.5";
   const bricks = `${volume}/${isV4 ? "glusterbricks" : "bricks"}`;

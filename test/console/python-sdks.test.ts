@@ -143,7 +143,7 @@ test("engine-4.5 serves SDK 4", async () => {
     ),
   );
   expect(volume).toMatchObject({ status: "down", replica_count: "2", disperse_count: "0" });
-  expect(volume.options.option).toContainEqual({ name: "user.a", value: "b" });
+  expect([volume.options.option].flat()).toContainEqual({ name: "user.a", value: "b" });
   expect(volume.link.map(({ rel }) => rel).sort()).toEqual(["glusterbricks", "statistics"]);
 
   expect((await sso.post("/ovirt-engine/services/sso-logout", `scope=ovirt-app-api&token=${access_token}`)).text).toBe(

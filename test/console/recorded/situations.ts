@@ -53,7 +53,7 @@ export async function world(profile) {
   }
 
   async function hook(change = () => {}) {
-    for (const n of [1, 2, 3]) c.simulation.writeHook(address(n), HOOK, { content: "#!/bin/sh\n", enabled: true });
+    for (const n of [1, 2, 3]) c.simulation.writeHook(address(n), HOOK, { enabled: true });
     await c.sync();
     change();
     await c.sync();
@@ -221,8 +221,12 @@ export const situations: Record<string, Situation> = {
   "host-add": ({ http, clusterId }) => http.post("hosts", hostXml("s4", clusterId)),
   "host-up": ({ http, hosts }) => http.get(`hosts/${hosts[0]}`),
   "host-non-operational": async ({ c, http, addHost }) => {
+    c.simulation.holdJoin(address(4));
+    const id = await addHost("s4");
     await c.simulation.commandLine("elsewhere.example.com").probe(address(4));
-    return http.get(`hosts/${await addHost("s4")}`);
+    c.simulation.recoverHost(address(4));
+    await c.sync();
+    return http.get(`hosts/${id}`);
   },
   "fault-host-add-no-server-to-probe": async ({ c, http, hosts, clusterId }) => {
     for (const id of hosts) await http.act(`hosts/${id}/deactivate`);
