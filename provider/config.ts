@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { Refusal } from "./errors";
+import { projectFile } from "./project-file";
 import { quoted } from "./words";
 
 /** Reads a stack setting by its full key, such as `gluster:url`. Structured values may come as JSON text. */
@@ -25,7 +26,7 @@ const fields = z.strictObject({
   url: text,
   username: text,
   password: text,
-  caFile: text.optional(),
+  caFile: text.transform((path) => path && projectFile(path)).optional(),
   caCert: text.optional(),
   insecure: z.union([z.boolean(), z.stringbool()], "expected true or false").optional(),
   apiVersion: text
