@@ -8,7 +8,7 @@ import type { Bag, Change, Context, Difference, Found, Lifecycle } from "./lifec
 import { checkConnection, connectionOf, consoleUrl, knownUrl, requireOwnConsole } from "./own-console";
 import { Owners } from "./owners";
 import { Run } from "./run";
-import { declaredState, inputsOf, openState, plain, undeclared } from "./stored";
+import { declaredState, inputsOf, openState, plain, refreshedInputs, undeclared } from "./stored";
 import { hasUnknown, UNKNOWN } from "./unknown";
 
 /** A failure after which the object exists. The engine must save `state`, and call `update` next time. */
@@ -135,7 +135,7 @@ export class Driver {
     if (!found) return undefined;
     const inputs = inputsOf(lifecycle, found.state);
     const isSame = !stored.__unfinished && isDeepStrictEqual(inputs, inputsOf(lifecycle, stored));
-    return { state: plain(found.state), inputs: isSame ? undefined : inputs };
+    return { state: plain(found.state), inputs: isSame ? undefined : refreshedInputs(lifecycle, stored, found.state) };
   }
 
   /** What refresh would report, without writing anything. Undefined means that the object was deleted. */

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { Refusal } from "../errors";
 import { readArguments } from "./arguments";
 import type { Bag, Lifecycle } from "./lifecycle";
@@ -40,6 +41,22 @@ export function inputsOf(lifecycle: Lifecycle, state: Bag): Bag {
   const computed = Array.isArray(state.__computed) ? state.__computed : [];
   const keys = [...Object.keys(lifecycle.schema.shape), "connection"].filter((key) => !computed.includes(key));
   return plain(Object.fromEntries(keys.map((key) => [key, state[key]])));
+}
+
+/**
+ * The inputs that a refresh stores, with `__refreshed` naming the arguments whose declared values it overwrites. The
+ * next `pulumi up` stores the program's inputs, also where nothing changes, and so ends the mark. The values themselves
+ * cannot be kept: Pulumi encrypts a secret only at the path where the program gave it.
+ */
+export function refreshedInputs(lifecycle: Lifecycle, stored: Bag, state: Bag): Bag {
+  const [before, after] = [inputsOf(lifecycle, openState(lifecycle, stored)), inputsOf(lifecycle, state)];
+  const changed = Object.keys({ ...before, ...after }).filter((key) => !isDeepStrictEqual(before[key], after[key]));
+  return changed.length > 0 ? { ...after, __refreshed: changed } : after;
+}
+
+/** The arguments in stored inputs that hold what a refresh found, and not what the program declared. */
+export function refreshedArguments({ __refreshed: names }: Bag): string[] {
+  return Array.isArray(names) ? names.map(String) : [];
 }
 
 /** Drops `undefined`, which Pulumi's protocol cannot carry. */
