@@ -9,7 +9,10 @@ import { type Io, printable } from "./terminal";
 function withConsoleOptions(command: Command): Command {
   return command
     .option("--cluster <name>", "only this cluster")
-    .option("-s, --stack <name>", "take what the GLUSTER_* variables leave unset from this stack's config")
+    .option(
+      "-s, --stack <name>",
+      "take the console from this stack's config; only an account or a CA in the variables wins over it",
+    )
     .option("--connection <name>", "use this named connection")
     .addHelpText(
       "after",
@@ -30,7 +33,8 @@ function addCommands(program: Command, io: Io, exitWith: (status: number) => voi
       new Option("--format <format>", "the report's form").choices(["text", "json", "markdown"]).default("text"),
     )
     .option("--strict", "count what nobody declared as drift")
-    .addHelpText("after", "\nExit status: 0 for no drift, 2 for drift, 1 for an error.")
+    .option("--skip-brick-probes", "on a vendor's engine, take brick status from its list, which can be minutes old")
+    .addHelpText("after", "\nExit status: 0 for no drift, 2 for drift, 1 for an error or a check that failed.")
     .action(async (options) => exitWith(await (await import("./drift/command.js")).drift(options, io)));
 
   withConsoleOptions(program.command("discover"))

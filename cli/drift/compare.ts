@@ -1,14 +1,23 @@
-import { variableName } from "../../provider/config";
-import { messageOf, Refusal } from "../../provider/errors";
 import { connectionOf, requireOwnConsole } from "../../provider/lifecycle/own-console";
 import { counted } from "../../provider/words";
-import { GlusterError } from "../../sdk";
-import { readOnlyConnections } from "../session";
+import { logIn, readOnlyConnections } from "../session";
 import { readerConfig } from "../settings";
 import { type Declared, lockedSettings, type Stack } from "../state/stack";
+import type { Updates } from "../state/updates";
+import { isExpected, noteFailure } from "./checks";
+import type { DriftOptions } from "./command";
 import { inspectAll } from "./inspect";
 import { masker, textsIn } from "./masking";
-import { type Finding, type Findings, noFindings, REPORT_VERSION, type Report } from "./report";
+import { NO_HISTORY, reviewPast } from "./past";
+import {
+  type Attention,
+  type Finding,
+  type Findings,
+  noFindings,
+  REPORT_VERSION,
+  type Report,
+  type Unchecked,
+} from "./report";
 
 type Group = [Declared, ...Declared[]];
 
@@ -22,26 +31,26 @@ function byConnection(resources: readonly Declared[]): Group[] {
   return [...groups.values()];
 }
 
-async function compareGroup(group: Group, stack: Stack, env: NodeJS.ProcessEnv): Promise<Findings> {
+async function compareGroup(
+  group: Group,
+  stack: Stack,
+  env: NodeJS.ProcessEnv,
+  probesBricks: boolean,
+): Promise<Findings> {
   const [{ config, outputs }] = group;
   const name = connectionOf(outputs);
   const lastUrl = typeof outputs.consoleUrl === "string" ? outputs.consoleUrl : undefined;
   const connections = readOnlyConnections(readerConfig(config.values, env, name, lastUrl), env);
   try {
-    try {
-      connections.settings(name);
-    } catch (error) {
-      const locked = lockedSettings(config, env, name);
-      if (locked.length === 0) throw error;
-      const account = `${variableName("username", name)} and ${variableName("password", name)}`;
-      throw new Refusal(`${locked.join(", ")} is encrypted. ${stack.unlockHint} Or give an account in ${account}.`);
-    }
-    requireOwnConsole(connections, outputs, outputs);
-    return await inspectAll(group, stack, connections, await connections.api(name));
+    const locked = { keys: lockedSettings(config, env, name), hint: stack.unlockHint };
+    const api = await logIn(connections, name, locked, () => requireOwnConsole(connections, outputs, outputs));
+    return await inspectAll(group, stack, connections, api, probesBricks);
   } catch (error) {
-    if (!(error instanceof Refusal || error instanceof GlusterError)) throw error;
-    const message = `Cannot check ${counted(group.length, "resource")} at ${lastUrl}: ${messageOf(error)}`;
-    return { ...noFindings(), errors: [{ urn: null, message }] };
+    if (!isExpected(error)) throw error;
+    const findings = noFindings();
+    const subject = `${counted(group.length, "resource")} at ${lastUrl}`;
+    noteFailure(findings, lastUrl ?? null, { check: "console", subject }, error.message);
+    return findings;
   } finally {
     await connections.close();
   }
@@ -62,10 +71,28 @@ function listed(findings: readonly Finding[], mask: (text: string) => string): F
     }));
 }
 
-/** Compares every resource of a stack with its own console. One that cannot be reached hides nothing of the others. */
-export async function compareStack(stack: Stack, env: NodeJS.ProcessEnv, strict: boolean): Promise<Report> {
+/** Sorted, so that the order of the console's answers does not show. */
+function explained<T extends Attention | Unchecked>(items: readonly T[], mask: (text: string) => string): T[] {
+  const key = ({ console, subject, detail }: T): string => JSON.stringify([console, subject, detail]);
+  return items
+    .map((each) => ({ ...each, subject: mask(each.subject), detail: mask(each.detail) }))
+    .sort((a, b) => (key(a) < key(b) ? -1 : 1));
+}
+
+/**
+ * Compares every resource of a stack with its own console. One that cannot be reached hides nothing of the others.
+ * There are no `updates` for a state file.
+ */
+export async function compareStack(
+  stack: Stack,
+  env: NodeJS.ProcessEnv,
+  { strict = false, skipBrickProbes }: DriftOptions,
+  updates?: Promise<Updates>,
+): Promise<Report> {
   const time = new Date().toISOString();
-  const parts = await Promise.all(byConnection(stack.resources).map((group) => compareGroup(group, stack, env)));
+  const groups = byConnection(stack.resources);
+  const parts = await Promise.all(groups.map((group) => compareGroup(group, stack, env, !skipBrickProbes)));
+  parts.push(reviewPast(stack, await updates));
   const mask = masker(stack.resources);
   const resources = parts
     .flatMap((part) => part.resources)
@@ -84,19 +111,31 @@ export async function compareStack(stack: Stack, env: NodeJS.ProcessEnv, strict:
     mask,
   );
   const errors = parts.flatMap((part) => part.errors).map(({ urn, message }) => ({ urn, message: mask(message) }));
-  const hasDrift = resources.length > 0 || down.length > 0 || (strict && undeclared.length > 0);
+  const attention = explained(
+    parts.flatMap((part) => part.attention),
+    mask,
+  );
+  const unchecked = explained(
+    parts.flatMap((part) => part.unchecked),
+    mask,
+  );
+  const hasDrift = resources.length + down.length + attention.length > 0 || (strict && undeclared.length > 0);
+  const result = errors.length > 0 ? "error" : hasDrift ? "drift" : "clean";
+  if (result === "clean" && !updates && groups.length > 0) unchecked.push(NO_HISTORY);
   return {
     version: REPORT_VERSION,
     stack: stack.name,
     time,
     consoles: [...new Set(textsIn(stack.resources.map(({ outputs }) => outputs.consoleUrl)))],
     strict,
-    result: errors.length > 0 ? "error" : hasDrift ? "drift" : "clean",
+    result,
     total: stack.resources.length,
     checked: parts.reduce((sum, part) => sum + part.checked, 0),
     resources,
     down,
     undeclared,
+    attention,
+    unchecked,
     names: Object.fromEntries(
       parts.flatMap((part) => Object.entries(part.names)).map(([id, name]) => [id, mask(name)]),
     ),

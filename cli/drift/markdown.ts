@@ -1,6 +1,16 @@
 import { printable, unicodeEscape } from "../terminal";
 import type { Cause, Report, ResourceDrift } from "./report";
-import { causeText, findingText, REPAIR, resourceText, summary, undeclaredHeading, values } from "./wording";
+import {
+  attentionText,
+  causeText,
+  findingText,
+  REPAIR,
+  resourceText,
+  summary,
+  uncheckedText,
+  undeclaredHeading,
+  values,
+} from "./wording";
 
 /** In a code span nothing is markup, a link or a mention. Only these two characters could end it or its cell. */
 function code(text: string): string {
@@ -36,8 +46,16 @@ export function markdownReport(report: Report): string[] {
       report.down.map((each) => findingText(report, each)),
     ),
     ...list(
+      "Needs attention",
+      report.attention.map((each) => attentionText(report, each)),
+    ),
+    ...list(
       undeclaredHeading(report),
       report.undeclared.map((each) => findingText(report, each)),
+    ),
+    ...list(
+      "Not checked",
+      report.unchecked.map((each) => uncheckedText(report, each)),
     ),
     ...list(
       "Errors",

@@ -52,12 +52,34 @@ export interface Problem {
   message: string;
 }
 
+/** Something wrong that no property shows. It counts as drift. */
+export interface Attention {
+  kind: "interrupted" | "refreshed" | "migration" | "split-brain";
+  subject: string;
+  urn: string;
+  /** Null if the state alone shows it. */
+  console: string | null;
+  detail: string;
+}
+
+/** A check that was not made. Only one that `failed` bears on the result, and it is among the errors too. */
+export interface Unchecked {
+  check: "console" | "resource" | "bricks" | "tasks" | "heals" | "undeclared" | "authors" | "names" | "refresh";
+  subject: string;
+  urn: string | null;
+  console: string | null;
+  reason: "failed" | "unsupported" | "busy" | "offline" | "skipped";
+  detail: string;
+}
+
 /** What was learnt at one console, or at all. */
 export interface Findings {
   checked: number;
   resources: ResourceDrift[];
   down: Finding[];
   undeclared: Finding[];
+  attention: Attention[];
+  unchecked: Unchecked[];
   /** The names of the objects whose ids appear in differences. */
   names: Record<string, string>;
   errors: Problem[];
@@ -74,5 +96,5 @@ export interface Report extends Findings {
 }
 
 export function noFindings(): Findings {
-  return { checked: 0, resources: [], down: [], undeclared: [], names: {}, errors: [] };
+  return { checked: 0, resources: [], down: [], undeclared: [], attention: [], unchecked: [], names: {}, errors: [] };
 }

@@ -1,8 +1,9 @@
 import { pulumi } from "../pulumi";
 import { type Deployment, parseState, readStateFile } from "../state/file";
 import { openStack, type Stack } from "../state/stack";
+import { readUpdates } from "../state/updates";
 import { type Io, painter, printable } from "../terminal";
-import type { DriftOptions } from "./command";
+import type { DriftOptions, StackOutput } from "./command";
 import { compareStack } from "./compare";
 import { markdownReport } from "./markdown";
 import { textReport } from "./text";
@@ -21,12 +22,9 @@ async function load(
   return openStack(parse(await exporting), io.env, exportSecrets);
 }
 
-export async function reportDrift(
-  options: DriftOptions,
-  exporting: Promise<Buffer> | undefined,
-  io: Io,
-): Promise<number> {
-  const report = await compareStack(await load(options, exporting, io), io.env, options.strict ?? false);
+export async function reportDrift(options: DriftOptions, output: StackOutput | undefined, io: Io): Promise<number> {
+  const stack = await load(options, output?.state, io);
+  const report = await compareStack(stack, io.env, options, output && readUpdates(output.history));
   const lines = {
     text: () => textReport(report, painter(io.colour)),
     markdown: () => markdownReport(report),

@@ -1,6 +1,16 @@
 import type { Paint } from "../terminal";
 import type { Report, ResourceDrift } from "./report";
-import { causeText, findingText, REPAIR, resourceText, summary, undeclaredHeading, values } from "./wording";
+import {
+  attentionText,
+  causeText,
+  findingText,
+  REPAIR,
+  resourceText,
+  summary,
+  uncheckedText,
+  undeclaredHeading,
+  values,
+} from "./wording";
 
 function resourceLines(report: Report, resource: ResourceDrift, paint: Paint): string[] {
   const { status, cause, differences } = resource;
@@ -34,8 +44,17 @@ export function textReport(report: Report, paint: Paint): string[] {
       report.down.map((each) => paint(`! ${findingText(report, each)}`, "red")),
     ),
     ...section(
+      "Needs attention",
+      report.attention.map((each) => paint(`! ${attentionText(report, each)}`, "red")),
+    ),
+    ...section(
       undeclaredHeading(report),
       report.undeclared.map((each) => paint(`+ ${findingText(report, each)}`)),
+    ),
+    // Where nothing was checked, the summary says it all.
+    ...section(
+      "Not checked",
+      report.checked > 0 ? report.unchecked.map((each) => paint(`? ${uncheckedText(report, each)}`)) : [],
     ),
     paint(summary(report), report.result === "clean" ? "green" : "bold"),
     ...(report.resources.length > 0 ? [REPAIR] : []),

@@ -1,6 +1,6 @@
 // The sentences that the text and Markdown reports share. None of them is safe to print as it is.
 import { counted, quoted } from "../../provider/words";
-import type { Cause, Finding, PropertyDrift, Report, ResourceDrift } from "./report";
+import type { Attention, Cause, Finding, PropertyDrift, Report, ResourceDrift, Unchecked } from "./report";
 
 function shown(value: unknown, names: Report["names"]): string {
   const nameOf = (id: string): string => (Object.hasOwn(names, id) ? String(names[id]) : id);
@@ -45,15 +45,31 @@ export function findingText(report: Report, { kind, name, volume, cluster, conso
   return `${subject}${volume === null ? "" : ` of volume ${quoted(volume)}`}${where}${status ? ` (${status})` : ""}`;
 }
 
+export function attentionText(report: Report, { subject, console, detail }: Attention): string {
+  return `${subject}${console === null ? "" : place(report, null, console)}: ${detail}`;
+}
+
+/** Why a check failed is told once, among the errors. */
+export function uncheckedText(report: Report, { check, subject, console, reason, detail }: Unchecked): string {
+  const where = console === null || check === "console" ? "" : place(report, null, console);
+  return `${subject.replace(/^for /, "")}${where}: ${reason === "failed" ? "The check failed. See the error." : detail}`;
+}
+
 export function undeclaredHeading({ strict }: Report): string {
   return strict ? "Not declared" : "Not declared (drift only with --strict)";
 }
 
 /** Counts alone, and so safe as it is. */
-export function summary({ result, resources, down, undeclared, checked, total }: Report): string {
-  if (total === 0) return "No drift: the stack holds no pulumi-gluster resources.";
+export function summary({ result, resources, down, undeclared, attention, checked, total }: Report): string {
+  if (total === 0 && result === "clean") return "No drift: the stack holds no pulumi-gluster resources.";
   const gone = resources.filter(({ status }) => status === "gone").length;
-  const counts = { changed: resources.length - gone, gone, down: down.length, "not declared": undeclared.length };
+  const counts = {
+    changed: resources.length - gone,
+    gone,
+    down: down.length,
+    "in need of attention": attention.length,
+    "not declared": undeclared.length,
+  };
   const found = Object.entries(counts).flatMap(([what, count]) => (count > 0 ? `${count} ${what}` : []));
   const verdict = { clean: "No drift", drift: "Drift", error: "Incomplete" }[result];
   const scope = `${checked < total ? `${checked} of ` : ""}${counted(total, "resource")} checked`;

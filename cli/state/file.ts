@@ -9,24 +9,33 @@ const EXPORT_AGAIN = "Write it again with pulumi stack export --file.";
 
 const properties = z.custom<Record<string, unknown>>((value) => value instanceof Object).default({});
 
+const resourceSchema = z.object({
+  urn: z.string(),
+  type: z.string(),
+  id: z.string().default(""),
+  /** False for a component, which stands for no object. */
+  custom: z.boolean().optional(),
+  inputs: properties,
+  outputs: properties,
+  provider: z.string().optional(),
+  modified: z.string().optional(),
+  /** Replaced, and waiting to be deleted. */
+  delete: z.boolean().optional(),
+});
+
+export type StoredResource = z.infer<typeof resourceSchema>;
+
 const deploymentSchema = z.object({
   secrets_providers: z.object({ type: z.string(), state: z.unknown().optional() }).nullish(),
   resources: z
-    .array(
-      z.object({
-        urn: z.string(),
-        type: z.string(),
-        id: z.string().default(""),
-        inputs: properties,
-        outputs: properties,
-        provider: z.string().optional(),
-        modified: z.string().optional(),
-        /** Replaced, and waiting to be deleted. */
-        delete: z.boolean().optional(),
-      }),
-    )
+    .array(resourceSchema)
     .nullish()
     .transform((resources) => resources ?? []),
+  /** What an update has begun and not ended, with a `type` such as `updating`. */
+  pending_operations: z
+    .array(z.object({ resource: resourceSchema, type: z.string() }))
+    .nullish()
+    .transform((operations) => operations ?? []),
 });
 
 /** The parts of Pulumi's state that a comparison needs. */

@@ -2,11 +2,14 @@ import { Refusal } from "../../provider/errors";
 import type { Bag, Lifecycle } from "../../provider/lifecycle/lifecycle";
 import { connectionOf } from "../../provider/lifecycle/own-console";
 import { lifecycleOf } from "../../provider/registry";
+import { quoted } from "../../provider/words";
 import { type Config, readerConfig } from "../settings";
-import type { Deployment } from "./file";
+import type { Deployment, StoredResource } from "./file";
 import { type Decrypt, type Opened, openSecrets, passphraseDecrypter } from "./secrets";
 
 const TYPE_PREFIX = "pulumi-nodejs:dynamic/gluster:";
+/** A type whose package, or whose dynamic provider's module, is named after Gluster. */
+const GLUSTER_TYPE = /^([^:]*:dynamic\/)?[^:]*gluster/i;
 
 /** The stack config that was stored with a resource, which is what `pulumi refresh` uses too. */
 export interface StoredConfig extends Opened {
@@ -29,8 +32,33 @@ export interface Stack {
   /** `project/stack`, or "" for a state with nothing in it. */
   name: string;
   resources: Declared[];
+  /** What an update began on our resources and has not ended. One that was being created is not among `resources`. */
+  pending: { urn: string; kind: string; operation: string }[];
   /** How to open the secrets that are still locked. */
   unlockHint: string;
+}
+
+/** Names a resource as the program does. */
+export function resourceName(kind: string, urn: string): string {
+  return `${kind} ${urn.slice(urn.lastIndexOf("::") + 2)}`;
+}
+
+/** Undefined for another provider's resource. Throws for one that is Gluster's and that this release cannot read. */
+function lifecycleFor({ urn, type, custom, inputs }: StoredResource): Lifecycle | undefined {
+  if (type.startsWith(TYPE_PREFIX)) return lifecycleOf(type.slice(TYPE_PREFIX.length));
+  const isGluster = GLUSTER_TYPE.test(type) || String(inputs.__provider).includes('"pulumi-gluster/dynamic"');
+  if (custom === false || !isGluster) return undefined;
+  throw new Refusal(
+    `Cannot check ${resourceName("resource", urn)}: this release of pulumi-gluster does not know its type ` +
+      `${quoted(type)}. Install the release that made it.`,
+  );
+}
+
+function pendingIn({ pending_operations }: Deployment): Stack["pending"] {
+  return pending_operations.flatMap(({ resource, type: operation }) => {
+    const kind = lifecycleFor(resource)?.kind;
+    return kind === undefined ? [] : { urn: resource.urn, kind, operation };
+  });
 }
 
 function only(properties: Bag, keep: (key: string) => boolean): Bag {
@@ -51,7 +79,7 @@ function declaredIn({ resources }: Deployment, decrypt?: Decrypt): Declared[] {
   );
   const noConfig = openSecrets({});
   return resources
-    .filter((resource) => resource.type.startsWith(TYPE_PREFIX) && !resource.delete)
+    .filter((resource) => lifecycleFor(resource) && !resource.delete)
     .map(({ urn, id, type, provider = "", modified, ...resource }) => {
       const lifecycle = lifecycleOf(type.slice(TYPE_PREFIX.length));
       // What is never compared, such as a root password, is never opened.
@@ -74,7 +102,7 @@ function declaredIn({ resources }: Deployment, decrypt?: Decrypt): Declared[] {
 
 /** The locked settings that a connection would use. The environment's account stands in for a locked one. */
 export function lockedSettings(
-  { values, locked }: StoredConfig,
+  { values, locked }: Pick<StoredConfig, "values" | "locked">,
   env: NodeJS.ProcessEnv,
   connection?: string,
 ): string[] {
@@ -100,7 +128,12 @@ export async function openStack(
   exportSecrets?: () => Promise<Deployment>,
 ): Promise<Stack> {
   const [stack = "", project] = deployment.resources[0]?.urn.replace(/^urn:pulumi:/, "").split("::") ?? [];
-  const opened = { name: project ? `${project}/${stack}` : "", resources: declaredIn(deployment), unlockHint: "" };
+  const opened = {
+    name: project ? `${project}/${stack}` : "",
+    resources: declaredIn(deployment),
+    pending: pendingIn(deployment),
+    unlockHint: "",
+  };
   if (!opened.resources.some((resource) => needsKey(resource, env))) return opened;
   const { type, state } = deployment.secrets_providers ?? {};
   try {

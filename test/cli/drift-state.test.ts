@@ -132,7 +132,8 @@ describe("secrets", () => {
   test("with --stack, Pulumi is asked to open what no passphrase does, and only then", async () => {
     const bin = join(await scratchFolder(), "bin");
     await mkdir(bin);
-    const script = '#!/bin/sh\ncase "$*" in *--show-secrets*) cat "$OPEN" ;; *) cat "$CLOSED" ;; esac\n';
+    const script =
+      '#!/bin/sh\ncase "$*" in *history*) echo "[]" ;; *--show-secrets*) cat "$OPEN" ;; *) cat "$CLOSED" ;; esac\n';
     await writeFile(join(bin, "pulumi"), script, { mode: 0o755 });
     const env = { ...watcher, PATH: `${bin}${delimiter}${process.env.PATH}` };
     const [CLOSED, OPEN] = [await saved(await keyAs(ENCRYPTED)), await saved(await keyAs(shown("old-key")))];
@@ -208,6 +209,10 @@ describe("whose account is used", () => {
       resources: [{ kind: "Volume" }],
       errors: [{ message: expect.stringContaining("GLUSTER_DR_PASSWORD") }],
     });
+    const farAccount = { GLUSTER_DR_USERNAME: username, GLUSTER_DR_PASSWORD: password };
+    expect((await drift(locked, { ...watcher, ...farAccount })).err).toMatch(
+      /gluster:connections is encrypted.*GLUSTER_DR_CA_FILE/,
+    );
     far.server.requests.clear();
     const drEnv = envOf(
       { url, caFile, username: farWatcher.GLUSTER_USERNAME, password: farWatcher.GLUSTER_PASSWORD },

@@ -1,9 +1,9 @@
-import { mkdir, readdir, writeFile } from "node:fs/promises";
+import { copyFile, mkdir, readdir, readFile, rename, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { beforeAll, expect, test } from "vitest";
 import { repoRoot } from "../../tools/workshop";
-import { testPool } from "../support/pool";
+import { eventually, testPool } from "../support/pool";
 import { type Result, scratchFolder, start, type TestStack, testStack } from "../support/pulumi";
 import { blocks, manual } from "./manual";
 import { addWatcher, cli, drift, saved } from "./support";
@@ -134,4 +134,78 @@ test("drift and refresh agree, a secret stays masked, and up --refresh ends the 
 
   expect(await stack.up(["--refresh"])).toMatchObject({ code: 0 });
   expect(await stack.cli(["drift", "--strict"])).toMatchObject({ code: 0 });
+});
+
+test("a plain refresh hides neither a change nor a deletion, and puts no secret in the state", async () => {
+  const [{ clusterId, id }] = pool.server.state.volumes();
+  const volume = pool.api.cluster(clusterId).volume(id);
+  await volume.setOptions({ "performance.cache-size": "1GB", "user.key": "new-key" });
+  expect(await stack.refresh()).toMatchObject({ code: 0 });
+  expect(JSON.stringify(await stack.state())).not.toMatch(/old-key|new-key/);
+  expect(await stack.cli(["drift"])).toMatchObject({
+    code: 2,
+    output: expect.stringContaining("Volume data: pulumi refresh copied an outside change of options"),
+  });
+
+  // The program is edited to keep the change, so that the update has nothing to do.
+  await stack.write(PROGRAM.replace("256MB", "1GB").replace("key ?? null", 'pulumi.secret("new-key")'));
+  const kept = await stack.up(["--diff"]);
+  expect([kept.code, kept.changes]).toEqual([0, {}]);
+  expect(kept.output).not.toContain("__refreshed");
+  expect(await stack.cli(["drift"])).toMatchObject({ code: 0, output: "No drift: 3 resources checked.\n" });
+
+  await volume.stop();
+  await pool.api.cluster(clusterId).volumes.remove(id);
+  expect(await stack.refresh()).toMatchObject({ code: 0 });
+  expect(await stack.cli(["drift"], { ...watcher, ...NO_KEY })).toMatchObject({
+    code: 1,
+    output: expect.stringContaining("a refresh has dropped 1 deleted resource"),
+  });
+});
+
+test("a shrink that was killed is found, with a caFile in the root of a project whose main is a subfolder", async () => {
+  const { server, simulation, cluster, declare } = pool;
+  const volume = declare({}, "wide");
+  const program = (bricks) => `new (require("pulumi-gluster").Volume)("wide", ${JSON.stringify(volume.args(bricks))});`;
+  const { url, username, password, caFile } = server;
+  const config = { url, username, password, caFile: "./ca.crt" };
+  const own = await testStack({
+    config: Object.fromEntries(Object.entries(config).map(([key, value]) => [`gluster:${key}`, value])),
+  });
+  const [project, main] = [join(own.dir, "Pulumi.yaml"), join(own.dir, "infra")];
+  await writeFile(project, JSON.stringify({ ...JSON.parse(await readFile(project, "utf8")), main: "infra/" }));
+  await mkdir(main);
+  await writeFile(join(main, "index.js"), program("a1 b1"));
+  await copyFile(caFile, join(own.dir, "ca.crt"));
+  expect(await own.up()).toMatchObject({ code: 0 });
+  const inMain = (...args) =>
+    start(process.execPath, [join(repoRoot, "dist/cli/main.js"), ...args], main, own.env).done;
+  expect(await inMain("drift")).toMatchObject({ code: 0 });
+  expect((await inMain("status", "--cluster", cluster.name)).output).toContain("wide");
+
+  // A file beside the program is still found.
+  await rename(join(own.dir, "ca.crt"), join(main, "ca.crt"));
+  simulation.putFiles("wide", { count: 8 });
+  simulation.holdTasks();
+  await writeFile(join(main, "index.js"), program("a1"));
+  const shrink = own.spawn(["up", "--yes", "--skip-preview"]);
+  await eventually(() => server.state.events().some(({ code }) => code === 4080)).toBe(true);
+  shrink.child.kill("SIGKILL");
+  await shrink.done;
+  simulation.releaseTasks();
+  expect(await own.run(["cancel", "--yes"])).toMatchObject({ code: 0 });
+  const { code, stdout } = await inMain("drift", "--format", "json");
+  expect([
+    code,
+    JSON.parse(stdout)
+      .attention.map(({ kind }) => kind)
+      .sort(),
+  ]).toEqual([2, ["interrupted", "migration"]]);
+});
+
+test("status says that a connection is encrypted, and not that it is missing", async () => {
+  const set = ["config", "set-all", "--path", "--plaintext", `gluster:connections.dr.url=${pool.server.url}`];
+  expect(await stack.run([...set, "--secret", "gluster:connections.dr.password=x"])).toMatchObject({ code: 0 });
+  const { code, output } = await stack.cli(["status", "--connection", "dr"], NO_KEY);
+  expect([code, output]).toEqual([1, expect.stringMatching(/gluster:connections is encrypted.*GLUSTER_DR_URL/)]);
 });
