@@ -53,7 +53,8 @@ export class Transport {
     const tls = await tlsOptions(options);
     const proxy = proxyFor(address.origin);
     // Loaded here because it takes longer than the rest of the SDK, and many Pulumi runs never connect.
-    const { Pool, ProxyAgent } = await import("undici");
+    // Bun answers the bare name with a module of its own, whose `Pool` does nothing.
+    const { Pool, ProxyAgent } = await import("undici/index.js");
     const limits = { headersTimeout: 0, bodyTimeout: 0, maxResponseSize: options.maxReplyBytes ?? 128 * 2 ** 20 };
     const dispatcher = proxy
       ? new ProxyAgent({ ...limits, uri: proxy.href, requestTls: tls })

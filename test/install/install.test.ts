@@ -26,7 +26,7 @@ const LOAD_SPY = `process.on("exit", () =>
 `;
 
 /** An empty project with the README's first program, and a PATH that holds `node` but no compiler. */
-async function emptyProject(manifest: object, runtimeOptions: object, nodeFolder: string) {
+async function emptyProject(manifest: object, runtimeOptions: { typescript?: boolean }, nodeFolder: string) {
   const [dir, bin] = [await scratchFolder(), await scratchFolder()];
   await symlink(join(nodeFolder, "node"), join(bin, "node"));
   for (const tool of ["npm", "sh", "git", "basename", "dirname", "sed", "uname"]) {
@@ -55,11 +55,11 @@ async function emptyProject(manifest: object, runtimeOptions: object, nodeFolder
     await writeFile(join(dir, "tsconfig.json"), JSON.stringify({ compilerOptions, files: ["index.ts", "probe.ts"] }));
     await run("tsc");
   };
-  return { dir, env, run, compile };
+  return { dir, env, runtimeOptions, run, compile };
 }
 
 /** Deploys to a console run by the installed command, and checks the result with that command and from outside. */
-async function expectToDeploy({ dir, env }: Awaited<ReturnType<typeof emptyProject>>) {
+async function expectToDeploy({ dir, env, runtimeOptions }: Awaited<ReturnType<typeof emptyProject>>) {
   const { server, access } = await consoleProcess(["pulumi-gluster"], join(dir, "console"), ["--pace", "0"], env);
   const stack = await testStack({
     console: access,
@@ -68,7 +68,8 @@ async function expectToDeploy({ dir, env }: Awaited<ReturnType<typeof emptyProje
     env: { PATH: [env.PATH, await providePulumi()].join(delimiter) },
     config: { "storage:rootPassword": { secret: "root-secret" } },
   });
-  const up = await stack.run(["up", "--yes", "--skip-preview"], { NODE_OPTIONS: `--require "${dir}/spy.cjs"` });
+  const NODE_OPTIONS = `${stack.env.NODE_OPTIONS ?? ""} --require "${dir}/spy.cjs"`;
+  const up = await stack.run(["up", "--yes", "--skip-preview"], { NODE_OPTIONS });
   expect(up.code, up.output).toBe(0);
 
   const api = await connect(access);
@@ -83,6 +84,7 @@ async function expectToDeploy({ dir, env }: Awaited<ReturnType<typeof emptyProje
 
   const loaded = (await readFile(join(dir, "loaded.txt"), "utf8")).split("\n");
   expect(loaded).toContainEqual(expect.stringContaining("dist/provider/pulumi/entry.js"));
+  expect(loaded.some((file) => file.includes("/ts-node"))).toBe(runtimeOptions.typescript ?? true);
   const consoleOnly = /dist\/console\/|node_modules\/(fastify|libsql|ssh2|@peculiar|reflect-metadata|commander)\//;
   expect(loaded.filter((file) => consoleOnly.test(file))).toEqual([]);
 
@@ -123,8 +125,16 @@ async function tarball() {
 test("from a git URL with npm: CommonJS, this Node, the oldest Pulumi SDK", { timeout: INSTALL_TIMEOUT }, async () => {
   const project = await emptyProject({}, {}, dirname(process.execPath));
   const gitUrl = `git+${pathToFileURL(await snapshot())}`;
-  const packages = [gitUrl, "@pulumi/pulumi@3.248.0", "typescript@5.9", "@types/node@20"];
+  const packages = [
+    gitUrl,
+    process.versions.node.startsWith("20.") ? "@pulumi/pulumi" : "@pulumi/pulumi@3.248.0",
+    "typescript@5.9",
+    "@types/node@20",
+  ];
   await project.run("npm", "install", "--prefer-offline", ...packages);
+
+  // Later ones need Node 22, so on Node 20 npm must pick this one unasked.
+  expect(await project.run("npm", "ls", "@pulumi/pulumi")).toContain("@pulumi/pulumi@3.248.");
 
   const installed = join(project.dir, "node_modules/pulumi-gluster");
   expect(await readFile(join(installed, "LICENSE"), "utf8")).toMatch(/Apache License\s+Version 2.0/);

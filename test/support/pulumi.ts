@@ -127,10 +127,14 @@ export async function testStack(options: StackOptions) {
   };
 
   if (!existsSync(join(dir, "Pulumi.yaml"))) {
-    // Without TypeScript the language host skips ts-node, the dearest part of a run.
+    // Without TypeScript a program skips ts-node, the dearest part of a run.
     const typescript = existsSync(join(dir, "index.ts"));
     const project = { name: "storage", runtime: { name: "nodejs", options: { typescript } } };
     await writeFile(join(dir, "Pulumi.yaml"), JSON.stringify(project));
+  }
+  const project = parseDocument(await readFile(join(dir, "Pulumi.yaml"), "utf8"));
+  if (project.getIn(["runtime", "options", "typescript"]) === false) {
+    env.NODE_OPTIONS = `${env.NODE_OPTIONS ?? ""} --require "${join(repoRoot, "test/support/no-ts-node.cjs")}"`;
   }
   if (options.program !== undefined) await stack.write(options.program);
   await mustRun(["stack", "init", STACK]);
