@@ -127,7 +127,7 @@ export function withReference(manual: string, { resources, lookups }: Reference)
   ]);
   const blocks = [
     "<!-- Generated from doc comments. To update: npm run build && node dist/tools/resource-reference.js -->",
-    "Any argument may be an Output. A replacement deletes the old object first.",
+    "Any argument may be an Output. See also [deleting and replacing](#deleting-and-replacing).",
     "### Every resource",
     ...tables(args.filter(isCommon), outputs.filter(isCommon)),
     ...resources.flatMap((each) => [`### ${each.name}`, each.doc, ...tables(own(each.args), own(each.outputs))]),

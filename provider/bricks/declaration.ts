@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Failure } from "../errors";
 import type { Review } from "../lifecycle/lifecycle";
 import type { Run } from "../lifecycle/run";
-import { UNKNOWN } from "../lifecycle/unknown";
+import { hasUnknown, UNKNOWN } from "../lifecycle/unknown";
 import { counted } from "../words";
 import { type Brick, describeShape, keyOf, normalPath, redundancyGroups, type Shape, setSize, without } from "./layout";
 
@@ -37,6 +37,12 @@ export function isKnown(brick: Brick): boolean {
   return brick.hostId !== UNKNOWN && brick.path !== UNKNOWN;
 }
 
+/** Whether an edited list, of which any part may be unknown, is certain to keep one of the old bricks. */
+export function keepsBrick(old: readonly Brick[], bricks: readonly Brick[] | undefined): boolean {
+  const known = Array.isArray(bricks) ? bricks.filter((brick) => !hasUnknown(brick)) : [];
+  return without(old, known).length < old.length;
+}
+
 /** All unknown values look equal. This gives each brick that has one an identity of its own. */
 export function distinguished(bricks: readonly Brick[]): Brick[] {
   return bricks.map((brick, i) => ({
@@ -50,8 +56,8 @@ function overlap(bricks: readonly Brick[]): string | undefined {
   const places = new Map(keys.map((key, i) => [key, i]));
   for (const [i, key] of keys.entries()) {
     if (places.get(key) !== i) return `bricks[${i}] and bricks[${places.get(key)}] are the same folder. Remove one.`;
-    for (let end = key.lastIndexOf("/"); end > 0; end = key.lastIndexOf("/", end - 1)) {
-      const parent = places.get(key.slice(0, end));
+    for (const folder of foldersAbove(key)) {
+      const parent = places.get(folder);
       if (parent !== undefined) return `bricks[${i}] is nested inside bricks[${parent}]. Use folders side by side.`;
     }
   }
@@ -104,13 +110,31 @@ export function checkForce(review: Review<{ bricks: Brick[]; force?: boolean }>,
   return [{ property: "force", reason }];
 }
 
-/** Two owners of one brick would each remove it from under the other. */
-export function claimBricks(run: Run, owner: string, bricks: readonly Brick[]): Failure[] {
+/** The keys of the folders that hold this brick's folder. */
+function foldersAbove(key: string): string[] {
+  return [...key.matchAll(/(?<!:)\//g)].map(({ index }) => key.slice(0, index));
+}
+
+/**
+ * Two owners of one brick would each remove it from under the other, and Gluster refuses a brick inside another.
+ * `place` is the owner's cluster or volume, which tells apart two owners of one name.
+ */
+export function claimBricks(run: Run, owner: string, bricks: readonly Brick[], place?: string): Failure[] {
+  const other = (holder: string | undefined): string | undefined => (holder === owner ? undefined : holder);
   for (const [i, brick] of bricks.entries()) {
-    const holder = isKnown(brick) ? run.claim(keyOf(brick), owner) : owner;
-    if (holder !== owner) {
-      return [{ property: "bricks", reason: `bricks[${i}] is also declared by ${holder}. Declare each brick once.` }];
+    if (!isKnown(brick)) continue;
+    const key = keyOf(brick);
+    const wrong = (reason: string): Failure[] => [{ property: "bricks", reason: `bricks[${i}] ${reason}` }];
+    const holder = run.claim(key, owner);
+    if (holder !== owner || (place && run.claim(`place of ${key}`, place) !== place)) {
+      return wrong(`is also declared by ${holder === owner ? "another " : ""}${holder}. Declare each brick once.`);
     }
+    const above = foldersAbove(key);
+    for (const folder of above) run.claim(`below ${folder}`, owner);
+    const outer = above.map((folder) => other(run.ownerOf(folder))).find(Boolean);
+    if (outer) return wrong(`is nested inside a brick of ${outer}. Use folders side by side.`);
+    const inner = other(run.ownerOf(`below ${key}`));
+    if (inner) return wrong(`has a brick of ${inner} nested inside it. Use folders side by side.`);
   }
   return [];
 }

@@ -3,6 +3,7 @@
 import { createHash } from "node:crypto";
 import { type Event, type VolumeTask, where } from "../../sdk";
 import { type Brick, keyOf } from "./layout";
+import { readSignature } from "./signature";
 import type { Site } from "./site";
 
 const BRICKS_ADDED = 4019;
@@ -74,22 +75,21 @@ async function isRebalancedAfter(site: Place, eventId: number, mode: "full" | "f
   });
 }
 
-/** The id of the event of the last addition of bricks, whoever made that. */
-async function lastAddition(site: Place): Promise<number | undefined> {
+/** Every addition of bricks that the console remembers, whoever made it, newest first. */
+export async function additionsTo(site: Place): Promise<Event[]> {
   const additions = await Promise.all([BRICKS_ADDED, BRICK_FOUND].map((code) => eventsOf(site, code)));
-  const ids = additions.flatMap(([newest]) => newest?.id ?? []);
-  return ids.length > 0 ? Math.max(...ids) : undefined;
+  return additions.flat().sort((a, b) => b.id - a.id);
 }
 
 /** Whether the events prove a rebalance after the last addition of bricks. */
 export async function isRebalanced(site: Site, mode: "full" | "fix-layout"): Promise<boolean> {
-  const addition = await lastAddition(site);
+  const addition = (await additionsTo(site))[0]?.id;
   return addition !== undefined && isRebalancedAfter(site, addition, mode);
 }
 
 /** Whether a set may have joined that no rebalance has given the volume's folders. */
 export async function mayLackFolders(site: Place & Pick<Site, "settings">, isRebalanceOwed = false): Promise<boolean> {
-  const addition = await lastAddition(site);
+  const addition = (await additionsTo(site))[0]?.id;
   // The event may have expired, and with "none" the ledger keeps no debt. Any rebalance on record is then the later.
   if (addition === undefined && !isRebalanceOwed && site.settings.rebalance !== "none") return false;
   return !(await isRebalancedAfter(site, addition ?? 0, "fix-layout"));
@@ -101,7 +101,9 @@ export async function isRebalanceOutstanding(site: Site): Promise<boolean> {
   if (mode === "none") return false;
   const additions = await eventsOf(site, BRICKS_ADDED);
   for (const wanted of ["full", "fix-layout"] as const) {
-    const growth = additions.find((event) => event.correlationId === growthMark(wanted));
+    const growth = additions.find(
+      ({ correlationId: mark }) => mark === growthMark(wanted) || readSignature(mark)?.rebalance === wanted,
+    );
     if (growth && !(await isRebalancedAfter(site, growth.id, wanted === "full" ? mode : wanted))) return true;
   }
   return false;

@@ -4,6 +4,8 @@ import { quoted } from "../words";
 import { among, type Brick, bare, keyOf, type Layout, type Shape, sameSets, setSize, setsOf, without } from "./layout";
 import type { Ledger, Snapshot } from "./site";
 
+type VolumeName = Pick<Snapshot["volume"], "clusterId" | "name">;
+
 /** Compares a resource's bricks with those declared. Order is no difference, but which bricks share a set is. */
 export function compareBricks(held: readonly Brick[], declared: Layout, live: Shape): Difference[] {
   // With another set size the lists cannot be grouped alike, and the count is reported as a difference of its own.
@@ -32,6 +34,15 @@ export function stillOwned(run: Run, live: Snapshot, owned: readonly Brick[], de
     run.ownerOf(`${id} ${keyOf(brick)}`) !== undefined || run.ownerOf(keyOf(brick)) === volumeLabel({ name });
   const handedOn = setsOf(live).filter((set) => set.some(isClaimed) && among(set, declared.bricks).length === 0);
   return without(owned, handedOn.flat());
+}
+
+/** Notes that this run starts or stops a volume, which it does before it comes to that volume's BrickSets. */
+export function announceStarted(run: Run, { clusterId, name }: VolumeName, started: boolean): void {
+  run.claim(`started ${clusterId} ${name}`, String(started));
+}
+
+export function willBeStarted(run: Run, { clusterId, name, status }: Snapshot["volume"]): boolean {
+  return (run.ownerOf(`started ${clusterId} ${name}`) ?? String(status !== "down")) === "true";
 }
 
 export function volumeLabel({ name = "" }: { name?: string }): string {

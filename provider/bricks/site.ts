@@ -30,6 +30,8 @@ export interface Site extends Context {
   /** Always current: `note` changes it. */
   ledger: Ledger;
   note(entries: Partial<Ledger>): void;
+  /** The stack in whose name a `BrickSet` signs its additions. */
+  stackId?: string;
 }
 
 export function handleOf(api: Api, volume: Pick<Volume, "clusterId" | "id">): VolumeHandle {

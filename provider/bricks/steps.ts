@@ -8,6 +8,7 @@ import { growthMark } from "./history";
 import { among, type Brick, nameOf, namesOf, without } from "./layout";
 import { migrateAndRemove } from "./migrate";
 import type { Step } from "./plan";
+import { signedMark } from "./signature";
 import { handleOf, type Ledger, type LiveBrick, type Site, type Snapshot, snapshotOf } from "./site";
 import { taskLimit } from "./tasks";
 
@@ -76,10 +77,11 @@ export async function take(site: Site, live: Snapshot, step: Step<LiveBrick>, ru
   switch (step.kind) {
     case "add": {
       site.say(`adding ${counted(step.sets, "set")}`);
-      if (site.settings.rebalance === "none")
-        return join(site, step.bricks, {}, () => bricks.add(step.bricks, { force }));
-      const marked = handleOf(site.api.with({ correlationId: growthMark(site.settings.rebalance) }), site.volume);
-      return join(site, step.bricks, { rebalanceOwed: true }, () => marked.bricks.add(step.bricks, { force }));
+      const { rebalance } = site.settings;
+      const correlationId = signedMark(site, step.bricks) ?? (rebalance === "none" ? undefined : growthMark(rebalance));
+      const marked = handleOf(site.api.with({ correlationId }), site.volume);
+      const debt: Partial<Ledger> = rebalance === "none" ? {} : { rebalanceOwed: true };
+      return join(site, step.bricks, debt, () => marked.bricks.add(step.bricks, { force }));
     }
     case "raise": {
       const { replicaCount, arbiterCount } = step;

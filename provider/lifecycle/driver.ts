@@ -3,11 +3,14 @@ import type { Connections } from "../connections";
 import { type Failure, messageOf, Refusal } from "../errors";
 import { readArguments, strayArguments } from "./arguments";
 import { compareArgument, differences } from "./compare";
+import type { Engine } from "./engine";
 import { explain } from "./explain";
+import { collides } from "./identity";
 import type { Bag, Change, Context, Difference, Found, Lifecycle } from "./lifecycle";
 import { checkConnection, connectionOf, consoleUrl, knownUrl, requireOwnConsole } from "./own-console";
 import { Owners } from "./owners";
 import { Run } from "./run";
+import { isDue, mandateOf, wholeMandate } from "./shown";
 import { declaredState, inputsOf, openState, plain, refreshedInputs, undeclared } from "./stored";
 import { hasUnknown, UNKNOWN } from "./unknown";
 
@@ -25,6 +28,8 @@ export class Unfinished extends Error {
 export interface Plan {
   changes: boolean;
   replaces: string[];
+  /** The old object must go before its replacement is made. */
+  deleteBeforeReplace: boolean;
 }
 
 export interface Inspection {
@@ -38,15 +43,19 @@ type AnyFound = Found<Bag, Bag, unknown>;
 
 /** Runs lifecycles for one command of an engine. It knows nothing of Pulumi's protocol. */
 export class Driver {
-  private readonly run = new Run();
-  private readonly owners = new Owners();
+  private readonly run: Run;
+  private readonly owners: Owners;
 
   constructor(
     private readonly connections: Connections,
     private readonly print: (line: string) => void = () => {},
     /** Dropped before the first write: `up --refresh --run-program` reads and writes by turns. */
     private reads: Run | undefined = new Run(),
-  ) {}
+    engine?: Engine,
+  ) {
+    this.run = new Run(engine);
+    this.owners = new Owners(this.run, (props) => knownUrl(connections, props, ""));
+  }
 
   /** The one place that refuses a declaration. `oldInputs` is absent for a new resource. */
   async check(
@@ -56,20 +65,25 @@ export class Driver {
   ): Promise<{ inputs: Bag; failures: Failure[] }> {
     const { values, draft, failures } = readArguments(lifecycle, given);
     failures.push(...strayArguments(lifecycle, given));
-    if (failures.length) return { inputs: values, failures };
     return this.attempt("check", lifecycle, draft, async () => {
       const old = oldInputs && readArguments(lifecycle, oldInputs).values;
-      if (values.connection !== UNKNOWN) failures.push(...checkConnection(this.connections, old, values));
-      if (failures.length) return { inputs: values, failures };
+      if (!failures.length && values.connection !== UNKNOWN) {
+        failures.push(...checkConnection(this.connections, old, values));
+      }
+      if (failures.length) {
+        this.owners.declareRefused(lifecycle, values, failures);
+        return { inputs: values, failures };
+      }
       const replacing = (lifecycle.replaces ?? []).filter(
         (key) => old && !hasUnknown(values[key]) && compareArgument(lifecycle, key, old, values).length > 0,
       );
-      this.owners.declare(lifecycle, values, replacing.length > 0);
+      const conflicts = await this.owners.declare(lifecycle, values, old, replacing);
       const context = (): Promise<Context> =>
         this.context(lifecycle, values.connection === UNKNOWN ? { ...draft, connection: old?.connection } : draft);
       const isGiven = (key: string): boolean => (given[key] ?? undefined) !== undefined;
       const review = { draft, isGiven, old, replacing, run: this.run, context };
-      return { inputs: plain(values), failures: (await lifecycle.check?.(review)) ?? [] };
+      const mistakes = (await lifecycle.check?.(review)) ?? [];
+      return { inputs: plain(values), failures: mistakes.length > 0 ? mistakes : conflicts };
     });
   }
 
@@ -84,7 +98,10 @@ export class Driver {
     if (elsewhere) this.warnOfOtherConsole(lifecycle, state, args);
     const changes =
       differences(lifecycle, state, args).length > 0 || elsewhere || this.isRecordStale(lifecycle, state, args);
-    return { changes, replaces };
+    const deleteBeforeReplace = replaces.length > 0 && collides(lifecycle, state, args);
+    // The program's own `deleteBeforeReplace` overrides ours, and so does that of a resource which this one depends on.
+    if (replaces.length > 0) this.owners.expectEarlyDelete(lifecycle, state);
+    return { changes, replaces, deleteBeforeReplace };
   }
 
   create(lifecycle: Lifecycle, inputs: Bag): Promise<{ id: string; state: Bag }> {
@@ -99,7 +116,7 @@ export class Driver {
         await this.owners.take(lifecycle, context, id, args);
         return { id, state: await this.converge(lifecycle, context, { id, known, args, origin: "created" }) };
       }
-      if (!args.adopt) {
+      if (!args.adopt && !(await this.owners.inherits(lifecycle, existing, args))) {
         throw new Refusal(
           "It already exists on the console. To manage it from this stack, add adopt: true to its arguments " +
             "(an interrupted pulumi up can leave it so). For a renamed resource, use Pulumi's aliases option.",
@@ -153,9 +170,9 @@ export class Driver {
       const found = await this.reopen(lifecycle, id, stored);
       if (!found) return;
       const context = await this.context(lifecycle, stored);
-      if (await this.owners.isDeclared(lifecycle, context, id, found.state))
-        context.say("kept: another resource declares it");
-      else await lifecycle.remove(context, found);
+      const unwanted = await this.owners.release(lifecycle, context, found, stored);
+      if (unwanted) await lifecycle.remove(context, unwanted);
+      else context.say("kept: another resource declares it");
     });
   }
 
@@ -167,18 +184,29 @@ export class Driver {
   ): Promise<Bag> {
     const remembered: Bag = {};
     const remember = (values: Bag): void => void Object.assign(remembered, values);
+    const isNew = origin === "created" || origin === "adopted";
+    const mandate = observed && !isNew ? mandateOf(lifecycle, known, observed.state, args) : wholeMandate(args);
+    if (mandate.spared.length > 0) {
+      context.say(`an outside change to ${mandate.spared.join(", ")} is left as it is; pulumi refresh shows it`);
+    }
     try {
       const found = observed ?? (await this.mustObserve(lifecycle, context, id, known));
-      const wrote = (await lifecycle.apply(context, { ...found, args, origin, remember })) !== false;
-      const isNew = origin === "created" || origin === "adopted";
+      const due = (property: string): boolean => isDue(mandate, property);
+      const change = { ...found, args: mandate.args, origin, remember, isDue: due };
+      const wrote = (await lifecycle.apply(context, change)) !== false;
       if (isNew && !wrote) return plain({ ...found.state, ...remembered });
-      const next = declaredState(lifecycle, { ...known, ...remembered }, args, consoleUrl(this.connections, args));
-      return plain({ ...(await this.mustObserve(lifecycle, context, id, next)).state, __unfinished: undefined });
+      const url = consoleUrl(this.connections, args);
+      const next = declaredState(lifecycle, { ...known, ...remembered }, mandate.args, url);
+      const { state } = await this.mustObserve(lifecycle, context, id, next);
+      const asDeclared = Object.fromEntries(mandate.spared.map((key) => [key, args[key]]));
+      return plain({ ...state, ...asDeclared, __unfinished: undefined, __owed: undefined });
     } catch (error) {
       const state = { ...known, ...remembered, __unfinished: true };
       const found = await this.observe(lifecycle, context, id, state).catch(() => undefined);
+      // A state that was read back shows in the next diff what is left to do.
+      const saved = { ...mandate.conceal(found?.state ?? state), __owed: found ? [] : mandate.due };
       const action = { created: "finish", adopted: "adopt", updated: "update", resumed: "update" }[origin];
-      throw new Unfinished(id, plain(found?.state ?? state), explain(error, action, lifecycle.label(args)));
+      throw new Unfinished(id, plain(saved), explain(error, action, lifecycle.label(args)));
     }
   }
 

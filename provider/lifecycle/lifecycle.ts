@@ -38,7 +38,10 @@ export interface Found<Args, Outputs, Detail> {
 
 /** An object to bring in line with its declaration. */
 export interface Change<Args, Outputs, Detail> extends Found<Args, Outputs, Detail> {
+  /** What the object is to become. Where an update's diff showed no change, that is what it is now. */
   args: Args;
+  /** Whether the diff showed this property or a part of it, or an unfinished attempt owes it. */
+  isDue(property: string): boolean;
   /** `resumed` is an update after an attempt that failed. */
   origin: "created" | "adopted" | "updated" | "resumed";
   /** Adds to the state that is saved whether or not `apply` succeeds. Call it before the write it is about. */
@@ -72,8 +75,18 @@ export interface Lifecycle<Args extends object = Bag, Outputs extends object = B
   /** Names the object in a sentence, such as `volume "data"`. */
   label(args: Partial<Args>): string;
 
-  /** Arguments whose change replaces the object, which is deleted first. */
+  /** The arguments that say which object on a console a declaration means. */
+  identity: readonly (keyof Args & string)[];
+
+  /** Arguments whose change replaces the object. */
   replaces?: readonly (keyof Args & string)[];
+  /**
+   * Whether a replacement of another identity still cannot stand beside the old object, which is then deleted first.
+   * Otherwise the old one goes at the end of the run, when it is known whether another resource declares it.
+   */
+  collides?(old: Args, args: Partial<Args>): boolean;
+  /** Arguments that mean something only together, so that an update which shows one of them writes them all. */
+  together?: readonly (keyof Args & string)[];
   /** Arguments that are never stored or compared, such as a password. */
   transient?: readonly (keyof Args & string)[];
   /** Optional arguments that the console chooses when undeclared; they are then outputs alone. */
@@ -101,6 +114,11 @@ export interface Lifecycle<Args extends object = Bag, Outputs extends object = B
   ): Promise<Observation<Args, Outputs, Detail> | undefined>;
   /** Writes the difference. Returning `false` says that nothing was written, which saves reading the object again. */
   apply(context: Context, change: Change<Args, Outputs, Detail>): Promise<false | undefined>;
+  /**
+   * For a resource that holds parts of an object: narrows it to the parts that no other resource of the stack holds,
+   * or gives undefined if there are none. Without this, an object is held whole.
+   */
+  heldAlone?(context: Context, found: Found<Args, Outputs, Detail>): Promise<Found<Args, Outputs, Detail> | undefined>;
   /** Deletes the object. It is not called for one that is already gone. */
   remove(context: Context, found: Found<Args, Outputs, Detail>): Promise<void>;
 }

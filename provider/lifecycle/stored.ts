@@ -6,6 +6,7 @@ import type { Bag, Lifecycle } from "./lifecycle";
 /**
  * The layout of a resource's outputs in Pulumi state. Beside its arguments and outputs, a resource holds:
  * `__format`, this number; `consoleUrl`, the console that it lives on; `__unfinished`, after a failed attempt;
+ * `__owed`, the properties that this attempt may have left undone although the state does not show it (all, if absent);
  * and `__computed`, the arguments that the console chose because the program did not.
  */
 const FORMAT = 1;

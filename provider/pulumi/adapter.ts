@@ -33,12 +33,7 @@ export function dynamicProvider(driver: Driver): Required<Omit<dynamic.ResourceP
         const { inputs, failures } = await driver.check(lifecycleOf(news.__kind), olds.__kind ? olds : undefined, news);
         return { inputs: { ...inputs, __kind: news.__kind }, failures };
       }),
-    diff: (_id, olds, news) =>
-      translated(news, () => {
-        const plan = driver.diff(lifecycleOf(olds.__kind), olds, news);
-        // Names, addresses and bricks are unique, so the new object cannot stand beside the old.
-        return { ...plan, deleteBeforeReplace: plan.replaces.length > 0 };
-      }),
+    diff: (_id, olds, news) => translated(news, () => driver.diff(lifecycleOf(olds.__kind), olds, news)),
     create: (inputs) =>
       translated(inputs, async () => {
         const { id, state } = await driver.create(lifecycleOf(inputs.__kind), inputs);

@@ -4,7 +4,7 @@ import type { dynamic } from "@pulumi/pulumi";
 import { Connections } from "../connections";
 import { Driver } from "../lifecycle/driver";
 import { dynamicProvider } from "./adapter";
-import { followEngine } from "./engine";
+import { followEngine, pulumiEngine } from "./engine";
 
 export function provider(): dynamic.ResourceProvider {
   let config: dynamic.Config | undefined;
@@ -12,7 +12,7 @@ export function provider(): dynamic.ResourceProvider {
     beforeWrite: followEngine(() => connections.close()),
   });
   return {
-    ...dynamicProvider(new Driver(connections, (line) => console.log(line))),
+    ...dynamicProvider(new Driver(connections, (line) => console.log(line), undefined, pulumiEngine())),
     // Other calls can start before this one has ended, so it must not wait for anything.
     configure: async (request) => {
       config = request.config;

@@ -10,7 +10,7 @@ const PROVIDER =
 
 /** The arguments that every resource takes. */
 export interface CommonArgs {
-  /** Takes over the existing object of this name instead of failing. Default: `false`. Changing it does nothing. */
+  /** Takes over the existing object of this name, or a `BrickSet`'s existing bricks, instead of failing. Default: `false`. Changing it does nothing. */
   adopt?: pulumi.Input<boolean>;
   /** The entry of `gluster:connections` to use. Default: the stack's own settings. A move to another console is refused. */
   connection?: pulumi.Input<string>;

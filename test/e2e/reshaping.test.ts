@@ -42,7 +42,7 @@ describe("reshaping on the real Pulumi CLI", { timeout: 600_000 }, () => {
       volumeProgram(args, 'new gluster.BrickSet("more", { volume: data, bricks: bricks("2") });');
     const { server, stack, folders, expectIntact } = await deployed("engine-3.4", program(""));
     server.requests.clear();
-    expect((await stack.destroy()).output).toContain("deletionProtection is on");
+    expect((await stack.destroy()).output).toMatch(/Volume::data" cannot be deleted\s+because it is protected/);
     expect(folders()).toEqual(["/bricks/1", "/bricks/2"]);
 
     await stack.write(program(""));

@@ -23,6 +23,7 @@ export const clusterNetworkLifecycle = sparingBuiltIns<Args, object, Attachment>
   {
     kind: "ClusterNetwork",
     schema,
+    identity: ["clusterId", "networkId"],
     label: ({ clusterId, networkId }) =>
       clusterId && networkId ? `network ${networkId} of cluster ${clusterId}` : "a network of a cluster",
     replaces: ["clusterId", "networkId"],

@@ -45,6 +45,7 @@ async function requirePossible(context: Context, live: LiveCluster, args: Args):
 export const clusterLifecycle: Lifecycle<Args, { dataCenterId: string }, LiveCluster> = {
   kind: "Cluster",
   schema,
+  identity: ["name"],
   label: ({ name = "" }) => `cluster ${quoted(name)}`,
   computed: ["version", "dataCenter"],
 
@@ -71,11 +72,13 @@ export const clusterLifecycle: Lifecycle<Args, { dataCenterId: string }, LiveClu
     return { detail: live, name, description, comment, version, dataCenter, dataCenterId };
   },
 
-  async apply(context, { id, state, args, detail: live }) {
+  async apply(context, { id, state, args, origin, detail: live }) {
     await requirePossible(context, live, args);
     const patch = patchOf(state, args, ["name", "description", "comment", "version"]);
-    if (!patch && live.glusterService) return false;
-    await context.api.clusters.update(id, { ...patch, glusterService: live.glusterService ? undefined : true });
+    // No diff shows the service, so only taking the cluster over turns it on.
+    const glusterService = live.glusterService || origin === "updated" ? undefined : true;
+    if (!patch && !glusterService) return false;
+    await context.api.clusters.update(id, { ...patch, glusterService });
     return undefined;
   },
 

@@ -13,6 +13,7 @@ const schema = z.object({
 export const groupLifecycle: Lifecycle<z.infer<typeof schema>, object> = {
   kind: "Group",
   schema,
+  identity: ["name", "domain"],
   label: ({ name = "" }) => `group ${quoted(name)}`,
   replaces: ["name", "domain"],
   compare: {

@@ -32,10 +32,6 @@ const UNRESOLVED = {
   status: "It could not be set on every host: bring all hosts up.",
 };
 
-function keyOf({ clusterId, name }: Partial<Args>): string {
-  return `hook ${name} of ${clusterId}`;
-}
-
 /** The API cannot create a hook. It lists those that it has seen on the hosts, and none before it first looks. */
 async function locate(context: Context, { name, clusterId, timeoutMinutes = 10 }: Args): Promise<string> {
   const { api, say } = context;
@@ -91,6 +87,11 @@ async function apply(context: Context, change: Change<Args, Outputs, LiveHook>):
   const { id, state, args, remember } = change;
   const { hooks } = context.api.cluster(args.clusterId);
   remember({ wasEnabled: state.wasEnabled });
+  // Conflicts that no diff has shown are only recorded, so that the next preview does.
+  if (!change.isDue("conflicts")) {
+    if (change.isDue("enabled")) await (args.enabled ? hooks.enable(id) : hooks.disable(id));
+    return undefined;
+  }
   let hook = change.detail;
   const after = async (write: Promise<void>): Promise<LiveHook> => write.then(() => hooks.get(id));
   // In this order, because a host can only be given content or a status for a script that it has.
@@ -125,13 +126,13 @@ async function apply(context: Context, change: Change<Args, Outputs, LiveHook>):
 export const hookLifecycle: Lifecycle<Args, Outputs, LiveHook> = {
   kind: "Hook",
   schema,
+  identity: ["clusterId", "name"],
   label: ({ name = "" }) => `hook ${quoted(name)}`,
   replaces: ["name", "clusterId"],
   pending: ({ conflicts = [] }) => (conflicts.length ? [{ property: "conflicts", declared: [], live: conflicts }] : []),
   apply,
 
-  async check({ draft, run, replacing, context }) {
-    run.claim(keyOf(draft), "the program");
+  async check({ draft, replacing, context }) {
     const { name, clusterId } = draft;
     if (!name || !clusterId || replacing.length === 0) return [];
     // A replacement first restores the old hook, which a misspelt name must not bring about.
@@ -153,9 +154,7 @@ export const hookLifecycle: Lifecycle<Args, Outputs, LiveHook> = {
     return { detail: hook, enabled, conflicts, checksum, wasEnabled: known.wasEnabled ?? enabled };
   },
 
-  async remove({ api, run, say }, { id, state }) {
-    // As when the resource is renamed: its successor was made first, and must not be undone.
-    if (run.ownerOf(keyOf(state))) return say("the program still declares it, so it stays as it is");
+  async remove({ api }, { id, state }) {
     const { hooks } = api.cluster(state.clusterId);
     if (state.eraseOnDelete) await hooks.remove(id);
     else if (state.enabled !== state.wasEnabled) await (state.wasEnabled ? hooks.enable(id) : hooks.disable(id));

@@ -41,6 +41,17 @@ function inTurn(context: Context, hostId: string, change: () => Promise<unknown>
   });
 }
 
+/** An update keeps what somebody else has changed, and one write sets everything, so the two must fit together. */
+function requireCoherent(args: Args): void {
+  const { nic, bondSlaves = [], address, netmask, gateway } = args;
+  const isAddressed = protocolOf(args) === "static" ? address && netmask : !(address || netmask || gateway);
+  const isBonded = bondSlaves.length > 0 || Object.keys(args.bondOptions).length > 0;
+  if (nic && isAddressed && (!isBonded || (bondSlaves.length > 1 && nic.startsWith("bond")))) return;
+  throw new Refusal(
+    "Somebody has changed it on the host in a way that this edit does not fit. Run pulumi up --refresh.",
+  );
+}
+
 async function apply(
   context: Context,
   { state, args, origin, detail: live, remember }: Change<Args, Outputs, HostNetwork | undefined>,
@@ -51,7 +62,8 @@ async function apply(
     origin === "adopted" && isSame(settingsOf(live, args), args) && !(await hasUncommittedChange(context.api, hostId));
   if (!isSettled) {
     const without = Object.keys(state.bondOptions).filter((name) => !Object.hasOwn(options, name));
-    const bond = slaves && { slaves, options, without };
+    requireCoherent(args);
+    const bond = slaves?.length ? { slaves, options, without } : undefined;
     const spec = { networkId, nic, bond, bootProtocol: protocolOf(args), address, netmask, gateway };
     remember({ committed: false });
     await inTurn(context, hostId, () => context.api.host(hostId).networks.set(spec));
@@ -70,9 +82,11 @@ export const hostNetworkLifecycle = sparingBuiltIns<Args, Outputs, HostNetwork |
   {
     kind: "HostNetwork",
     schema,
+    identity: ["hostId", "networkId"],
     label: ({ hostId, networkId }) =>
       hostId && networkId ? `network ${networkId} of host ${hostId}` : "a network of a host",
     replaces: ["hostId", "networkId"],
+    collides: (old, { hostId, address }) => hostId === old.hostId || (old.address !== "" && address === old.address),
     compare: {
       bondSlaves: (state, args) => differAsSets("bondSlaves", args.bondSlaves, state.bondSlaves),
       bootProtocol: (state, args) => differ("bootProtocol", protocolOf(args), protocolOf(state)),

@@ -15,7 +15,8 @@ function sameAddress(a: string, b: string): boolean {
 }
 
 /** Brings a host that is new, or whose installation failed, into the pool. */
-async function install(context: Context, { id, args, origin, detail }: Change<Args, Outputs, Host>): Promise<Host> {
+async function install(context: Context, change: Change<Args, Outputs, Host>): Promise<Host> {
+  const { id, args, origin, detail } = change;
   if (origin === "created") return reach(context, id, args, "up");
   if (origin === "updated" && detail.status === "up") return detail;
   const seen = await sight(context, detail, args);
@@ -24,7 +25,7 @@ async function install(context: Context, { id, args, origin, detail }: Change<Ar
   // Adopting a host on its way in is how a killed create goes on, and fails as that would have.
   if (origin === "adopted" && isPassing(seen) && host.status === "non_operational" && !args.maintenance)
     throw await fellShort(context, host, "up");
-  if (host.status !== "install_failed") return host;
+  if (host.status !== "install_failed" || (origin === "updated" && !change.isDue("status"))) return host;
   context.say("installing again");
   if (host.sshPort !== args.sshPort) await context.api.hosts.update(id, { sshPort: args.sshPort });
   await context.api.host(id).install({ rootPassword: args.rootPassword });
@@ -61,6 +62,8 @@ async function apply(context: Context, change: Change<Args, Outputs, Host>): Pro
   if (isInPlace && host.status === (args.maintenance ? "maintenance" : "up")) {
     return patch || wroteTags || host !== change.detail ? undefined : false;
   }
+  // Should this fail unseen, the next diff must not take our own maintenance for somebody else's.
+  if (!isInPlace) change.remember({ maintenance: true });
   // Both turns are taken in one order, so that two hosts which trade places cannot block each other.
   const clusters = [...new Set([host.clusterId, args.clusterId])].sort();
   const work = (): Promise<void> => service(context, id, args, origin === "resumed");
@@ -71,8 +74,11 @@ async function apply(context: Context, change: Change<Args, Outputs, Host>): Pro
 export const hostLifecycle: Lifecycle<Args, Outputs, Host> = {
   kind: "Host",
   schema,
+  identity: ["name"],
   label: ({ name = "" }) => `host ${quoted(name)}`,
   replaces: ["address"],
+  // Another address may lead to the same machine.
+  collides: () => true,
   transient: ["rootPassword"],
   compare: {
     address: ({ address: live }, { address: declared }) =>

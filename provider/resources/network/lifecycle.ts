@@ -29,6 +29,7 @@ export const networkLifecycle = sparingBuiltIns<Args, { dataCenterId: string }, 
   {
     kind: "Network",
     schema,
+    identity: ["name"],
     label: ({ name = "" }) => `network ${quoted(name)}`,
     computed: ["dataCenter"],
 

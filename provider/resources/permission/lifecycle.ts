@@ -63,6 +63,7 @@ async function check({ draft, isGiven, old, context }: Review<Args>): Promise<Fa
 export const permissionLifecycle: Lifecycle<Args, object> = {
   kind: "Permission",
   schema,
+  identity: schema.keyof().options,
   label,
   replaces: schema.keyof().options,
   check,

@@ -57,6 +57,7 @@ export const roleLifecycle = sparingBuiltIns<Args, Outputs, undefined>(
   {
     kind: "Role",
     schema,
+    identity: ["name"],
     label: ({ name = "" }) => `role ${quoted(name)}`,
     replaces: ["administrative"],
     compare: { permits: (state, args) => differAsSets("permits", args.permits, state.permits) },

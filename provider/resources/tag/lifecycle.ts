@@ -28,6 +28,7 @@ export const tagLifecycle = sparingBuiltIns<z.infer<typeof schema>, object, unde
   {
     kind: "Tag",
     schema,
+    identity: ["name"],
     label: ({ name = "" }) => `tag ${quoted(name)}`,
 
     find: async (context, { name }) =>

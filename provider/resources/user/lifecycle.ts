@@ -21,6 +21,7 @@ interface Outputs {
 export const userLifecycle: Lifecycle<z.infer<typeof schema>, Outputs> = {
   kind: "User",
   schema,
+  identity: ["userName"],
   label: ({ userName = "" }) => `user ${quoted(userName)}`,
   replaces: ["userName"],
   compare: { userName: (state, args) => differAsNames("userName", args.userName, state.userName) },

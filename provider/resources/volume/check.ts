@@ -1,7 +1,7 @@
 import { checkBricks, checkForce, claimBricks } from "../../bricks/declaration";
 import { requireShapeSupport } from "../../bricks/feasibility";
 import { describeShape, type Shape, sameSets, setSize, shapeOf } from "../../bricks/layout";
-import { volumeLabel } from "../../bricks/ledger";
+import { announceStarted, volumeLabel } from "../../bricks/ledger";
 import { PlanRefusal } from "../../bricks/plan";
 import { failuresOf, reviewEdit } from "../../bricks/review";
 import { findSnapshot } from "../../bricks/site";
@@ -83,14 +83,15 @@ async function reviewLayout(review: Review<Args>, shape: Shape): Promise<void> {
 }
 
 export async function check(review: Review<Args>): Promise<Failure[]> {
-  const { draft, isGiven, run } = review;
+  const { draft, old, isGiven, run } = review;
   const shape = COUNTS.some((count) => isGiven(count) && draft[count] === undefined) ? undefined : shapeOf(draft);
   const failures = [...checkProtection(review), ...checkOptions(review), ...(shape ? checkShape(shape) : [])];
   if (draft.bricks && failures.length === 0) {
     failures.push(...checkBricks(draft.bricks, shape, draft.allowSameHost ?? isGiven("allowSameHost")));
     if (failures.length === 0) failures.push(...checkForce(review, shape));
-    if (draft.name) failures.push(...claimBricks(run, volumeLabel(draft), draft.bricks));
+    if (draft.name) failures.push(...claimBricks(run, volumeLabel(draft), draft.bricks, draft.clusterId));
   }
   if (failures.length === 0) failures.push(...(await checkVolumeText(review)));
+  if (old && old.started !== draft.started) announceStarted(run, old, draft.started !== false);
   return failures.length > 0 || !shape ? failures : failuresOf(() => reviewLayout(review, shape));
 }

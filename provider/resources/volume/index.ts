@@ -28,7 +28,7 @@ export interface VolumeArgs extends BrickOwnerArgs {
   options?: pulumi.Input<Record<string, pulumi.Input<OptionValue>>>;
   /** Whether the volume serves clients. Default: `true`. Changing it updates. */
   started?: pulumi.Input<boolean>;
-  /** Refuses to delete or replace the volume. Default: `true`. Changing it updates. */
+  /** Refuses to delete or replace the volume, and sets Pulumi's `protect` so that a removal fails in preview. Default: `true`. Changing it updates. */
   deletionProtection?: pulumi.Input<boolean>;
   /** Allows lowering `replicaCount` by one, which drops a copy of every file. Default: `false`. Changing it updates. */
   allowReplicaDecrease?: pulumi.Input<boolean>;
@@ -57,6 +57,16 @@ const fields = {
   schema: schema.pick({ name: true, replicaCount: true, options: true, started: true, deletionProtection: true }),
 };
 
+/**
+ * Pulumi never shows a provider a removal in preview, so only its own `protect` can fail one there. That option takes
+ * no Output, and is not wanted where removing the resource would not delete the volume.
+ */
+function needsPulumiProtection(args: VolumeArgs | undefined, options: pulumi.CustomResourceOptions = {}): boolean {
+  const { retainOnDelete, deletedWith, ignoreChanges = [], id, urn } = options;
+  const isIgnored = ignoreChanges.includes("deletionProtection") || ignoreChanges.includes("*");
+  return (args?.deletionProtection ?? true) === true && !(retainOnDelete || deletedWith || isIgnored || id || urn);
+}
+
 /** A Gluster volume. Its type follows from its counts, and editing its bricks reshapes it in place. */
 export class Volume extends GlusterResource {
   declare readonly name: pulumi.Output<string>;
@@ -78,7 +88,11 @@ export class Volume extends GlusterResource {
   declare readonly mountSource: pulumi.Output<string>;
 
   constructor(name: string, args: VolumeArgs, options?: pulumi.CustomResourceOptions) {
-    super(fields, name, args, ["type", "status", "otherBricks", "mountSource"], options);
+    const protect = options?.protect ?? (needsPulumiProtection(args, options) || undefined);
+    super(fields, name, args, ["type", "status", "otherBricks", "mountSource"], { ...options, protect });
+    // Children inherit `protect` through this field of Pulumi's, and they must get only what the program asked for.
+    if (protect !== options?.protect)
+      Reflect.set(this, "__protect", Reflect.get(options?.parent ?? {}, "__protect") ?? false);
     declarations.set(this, args);
   }
 }

@@ -1,8 +1,10 @@
 import { hasCode } from "../../../sdk";
 import { replanning } from "../../bricks/contention";
+import { keepsBrick } from "../../bricks/declaration";
 import { isRebalanceOutstanding } from "../../bricks/history";
 import { among, bare, describeShape, sameSets, setSize, setsOf, shapeOf, without } from "../../bricks/layout";
 import { compareBricks, owedWork, volumeLabel } from "../../bricks/ledger";
+import { leaveSharedSets } from "../../bricks/ownership";
 import { observeSnapshot } from "../../bricks/read-ahead";
 import { reshape } from "../../bricks/reshape";
 import { openSite, type Site, type Snapshot } from "../../bricks/site";
@@ -32,7 +34,8 @@ function stop(site: Site): Promise<void> {
 
 async function apply(context: Context, change: Change<Args, Outputs, Snapshot>): Promise<false | undefined> {
   const { state, args, origin, detail: live, remember } = change;
-  const site = openSite(context, live.volume, args, state, remember);
+  const bricks = await leaveSharedSets(context.run, live, state.bricks, args.bricks);
+  const site = openSite(context, live.volume, args, { ...state, bricks }, remember);
   const isNew = origin === "created" || origin === "adopted";
   const declared = { shape: shapeOf(args), bricks: args.bricks };
   if (args.deletionProtection) remember({ deletionProtection: true });
@@ -44,15 +47,19 @@ async function apply(context: Context, change: Change<Args, Outputs, Snapshot>):
     compareBricks(state.bricks, declared, live.shape).length > 0;
   const reshapes = origin === "resumed" || owedWork(site.ledger).length > 0 || (!isNew && isEdited);
 
+  // A group that somebody has changed is absent from the live options, but is not dropped unless a diff showed that.
+  const sparesGroup = state.groupOptions && args.options.group === undefined && !change.isDue("options.group");
+  const held = sparesGroup ? { ...state, groupOptions: undefined } : state;
+
   // Options come first, so that a volume never serves clients without its access rules.
   const wroteOptions = await applyOptions({
     api: context.api,
     say: context.say,
     volume: live.volume,
-    before: isNew ? { options: {} } : state,
+    before: isNew ? { options: {} } : held,
     declared: args.options,
     isFresh: origin === "created",
-    remember,
+    remember: sparesGroup ? (values) => remember({ ...values, groupOptions: state.groupOptions }) : remember,
   });
   if (args.started && !state.started) await site.handle.start();
   if (reshapes) await reshape(site, declared, origin === "resumed");
@@ -64,8 +71,12 @@ async function apply(context: Context, change: Change<Args, Outputs, Snapshot>):
 export const volumeLifecycle: Lifecycle<Args, Outputs, Snapshot> = {
   kind: "Volume",
   schema,
+  identity: ["clusterId", "name"],
   label: volumeLabel,
   replaces: ["name", "clusterId", "transports"],
+  collides: (old, { clusterId, bricks }) => clusterId === old.clusterId && keepsBrick(old.bricks, bricks),
+  // Preview plans a change of layout from the live one, and says what it will do.
+  together: ["bricks", "replicaCount", "arbiterCount", "disperseCount", "redundancyCount", "stripeCount"],
   isProtected: (state) => state.deletionProtection,
   compare: {
     bricks: (state, args) => compareBricks(state.bricks, { shape: shapeOf(args), bricks: args.bricks }, shapeOf(state)),

@@ -91,7 +91,7 @@ describe.each(profiles)("BrickSet on %s", (profile) => {
       await expect(entry().preview(args("twin", "a1 b1"), p)).rejects.toThrow(/also declared by volume/);
     });
     const last = entry();
-    await last.up(args("last", "a1 b1"));
+    await last.up(args("last", "a1 b1", { adopt: true }));
     await expect(last.destroy()).rejects.toThrow(/Cannot delete brick set "last": .*nowhere to go/);
     expect(writes()).toEqual([]);
   });

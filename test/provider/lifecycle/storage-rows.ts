@@ -105,6 +105,7 @@ const BRICK_SETTINGS = {
   allowSameHost: true,
   force: true,
   abandonDownBricks: true,
+  assumeHealed: true,
   checkFreeSpace: false,
   taskTimeoutMinutes: 5,
 };
