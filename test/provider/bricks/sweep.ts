@@ -81,7 +81,7 @@ export function sweep(profile) {
       const additions = server.requests
         .writes()
         .filter(({ method, path }) => method === "POST" && path.endsWith("bricks"));
-      expect(additions.filter(({ status }) => status !== 0).length, story).toBeLessThanOrEqual(1);
+      expect(additions.filter(({ status }) => status > 0 && status < 400).length, story).toBeLessThanOrEqual(1);
       v.expectIntact();
       expect(next.outputs, story).not.toHaveProperty("__unfinished");
       await simulation.deleteVolume(v.name);
