@@ -220,27 +220,28 @@ export function backendContract(rig: () => Rig) {
       expect(await outcome(pool().replaceBrick("copies", a, newA))).toMatch(/^refused: .*distribute only/);
       expect(await outcome(pool().addBricks("copies", [newA], { replicaCount: 2 }))).toMatch(/Incorrect number/);
       expect(await outcome(pool().addBricks("copies", [newB, newA], { replicaCount: 2 }))).toMatch(/same server/);
-      await daemon("copies", "off");
       await pool().addBricks("copies", [newA, newB], { replicaCount: 2 });
       expect(await bricksOf("copies")).toEqual([a, newA, b, newB]);
       expect(await outcome(pool().startMigration("copies", [a]))).toMatch(/^refused: .*same subvol/);
-      const spare = brick(2, "copies-spare");
-      const lower = () => outcome(pool().removeBricks("copies", [a, b], { replicaCount: 1 }));
-      expect(await lower()).toMatch(/^unsafe: .*still lacks. Turn cluster.self-heal-daemon on/);
-      expect(await outcome(pool().replaceBrick("copies", newA, spare, { assumeHealed: true }))).toMatch(
+      await healed(expect, "copies");
+
+      await daemon("copies", "off");
+      const thirds = [brick(2, "copies1"), brick(0, "copies2")];
+      expect(await outcome(pool().replaceBrick("copies", newA, thirds[0]!, { assumeHealed: true }))).toMatch(
         /^unsafe: .*nothing would fill.*gluster volume set copies cluster.self-heal-daemon on/,
       );
+      await pool().addBricks("copies", thirds, { replicaCount: 3 });
+      const lower = () => outcome(pool().removeBricks("copies", [a, b], { replicaCount: 2 }));
+      expect(await lower()).toMatch(/^unsafe: .*still lacks. Turn cluster.self-heal-daemon on/);
 
       await killed(expect, "copies", a);
       expect(await lower()).toMatch(/^unsafe: .*never seen healed/);
       await pool().startVolume("copies", { force: true });
       await daemon("copies", "on");
       await healed(expect, "copies");
-      await pool().replaceBrick("copies", newA, spare);
-      expect(await bricksOf("copies")).toEqual([a, spare, b, newB]);
-      await healed(expect, "copies");
       expect(await lower()).toBe("done");
-      expect(await volume("copies")).toMatchObject({ replicaCount: 0, bricks: [spare, newB] });
+      await pool().removeBricks("copies", [newA, newB], { replicaCount: 1 });
+      expect(await volume("copies")).toMatchObject({ replicaCount: 0, bricks: thirds });
       expect(await rig().intactFiles("copies")).toBe(20);
     });
 

@@ -2,7 +2,7 @@ import { describe, test } from "vitest";
 import type { Backend, BrickRef } from "../../console/backend";
 import type { GlusterPool } from "../../tools/gluster-pool";
 import { intactFiles, writeFiles } from "../../tools/gluster-pool-files";
-import { completeTask, holdMigrations, PATIENTLY, smallDisk } from "./support";
+import { appendAndUnmount, completeTask, holdMigrations, killBrick, PATIENTLY, smallDisk } from "./support";
 
 /** The checks that look into real folders, and what real hosts cannot do. The nodes are one pool. */
 export function guardTests(containers: () => GlusterPool, backend: Backend) {
@@ -106,6 +106,31 @@ export function guardTests(containers: () => GlusterPool, backend: Backend) {
       await expect.poll(pending, PATIENTLY).toEqual([0, 0]);
       await expect(pool().removeBricks("hollow", [bricks[0]!], { replicaCount: 1 })).rejects.toThrow(/still lacks/);
       await pool().removeBricks("hollow", [bricks[1]!], { replicaCount: 1 });
+    });
+
+    test("a dead brick stays while it alone has a write whose client left before it blamed anyone", async ({
+      expect,
+    }) => {
+      const bricks = [0, 1, 2].map((index) => brick(index, "/bricks/unblamed"));
+      await pool().createVolume({ name: "unblamed", replicaCount: 3, arbiterCount: 1, bricks });
+      await pool().setOptions("unblamed", [
+        ["cluster.self-heal-daemon", "off"],
+        ["cluster.post-op-delay-secs", "600"],
+      ]);
+      await pool().startVolume("unblamed");
+      await writeFiles(node(0), "unblamed", 2);
+      const kill = async (index: number) => {
+        await killBrick(node(index), "/bricks/unblamed");
+        await expect.poll(async () => (await pool().volume("unblamed"))!.bricks[index]!.status, PATIENTLY).toBe("down");
+      };
+      await kill(1);
+      await appendAndUnmount(node(0), "unblamed", "precious");
+      await pool().startVolume("unblamed", { force: true });
+      await kill(0);
+      await pool().setOptions("unblamed", [["cluster.self-heal-daemon", "on"]]);
+      await expect(pool().replaceBrick("unblamed", bricks[0]!, brick(0, "/bricks/unblamed2"))).rejects.toThrow(
+        /may hold what they lack/,
+      );
     });
 
     test("sharding stays on, and what real hosts cannot do is refused", async ({ expect }) => {

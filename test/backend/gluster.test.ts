@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { afterAll, beforeAll, describe, expect } from "vitest";
+import { afterAll, beforeAll, describe, vi } from "vitest";
 import { createGlusterBackend } from "../../console/backend/gluster";
 import { type GlusterPool, startGlusterPool } from "../../tools/gluster-pool";
 import { intactFiles, writeFiles } from "../../tools/gluster-pool-files";
@@ -8,7 +8,7 @@ import { backendContract, type Rig } from "./contract";
 import { enrolmentTests } from "./gluster-enrolment";
 import { guardTests } from "./gluster-guards";
 import { textTests } from "./gluster-text";
-import { filesOn, killBrick, memoryStorage, PATIENTLY, smallDisk } from "./support";
+import { appendAndUnmount, filesOn, killBrick, memoryStorage, PATIENTLY, smallDisk } from "./support";
 
 needs("containers", "fuse").describe("real GlusterFS", { timeout: 900_000 }, () => {
   const backend = createGlusterBackend({ storage: memoryStorage() });
@@ -43,14 +43,12 @@ needs("containers", "fuse").describe("real GlusterFS", { timeout: 900_000 }, () 
         killBrick: ({ host, path }) => killBrick(node(host), path),
         async splitBrain(volume, copies) {
           const gluster = backend.pool(hosts);
-          const append = `mount=$(mktemp -d); glusterfs --volfile-server=localhost --volfile-id="$1" "$mount"
-            echo "$2" | dd of="$mount/a/file-1" oflag=append conv=notrunc,fsync; umount "$mount"`;
+          // Otherwise a copy blames the other only after a delay, which the mount does not outlive.
+          await gluster.setOptions(volume, [["cluster.eager-lock", "off"]]);
           for (const [index, { host, path }] of copies.entries()) {
             await killBrick(node(host), path);
-            await expect
-              .poll(async () => (await gluster.volume(volume))!.bricks[index]!.status, PATIENTLY)
-              .toBe("down");
-            await client.run(append, volume, host);
+            await vi.waitUntil(async () => (await gluster.volume(volume))!.bricks[index]!.status === "down", PATIENTLY);
+            await appendAndUnmount(client, volume, host);
             await gluster.startVolume(volume, { force: true });
           }
         },

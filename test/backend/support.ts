@@ -60,3 +60,10 @@ export async function holdMigrations(node: GlusterNode, volume: string) {
   await node.gluster("volume", "barrier", volume, "enable");
   return () => node.gluster("volume", "barrier", volume, "disable");
 }
+
+/** Appends to a file of `writeFiles` through a mount that is gone a moment later. */
+export async function appendAndUnmount(node: GlusterNode, volume: string, text: string) {
+  const script = `mount=$(mktemp -d); glusterfs --volfile-server=localhost --volfile-id="$1" "$mount"
+    echo "$2" | dd of="$mount/a/file-1" oflag=append conv=notrunc,fsync; umount "$mount"`;
+  await node.run(script, volume, text);
+}

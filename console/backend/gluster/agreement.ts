@@ -8,15 +8,27 @@ const MOST_ENTRIES = 200_000;
 const LOOK_TIMEOUT_MS = 600_000;
 
 /** Prints the ids of the entries that the brick `$1` lists for a heal, `$2` at most. */
-const PENDING = `set -e; cd "$1/.glusterfs/indices/xattrop"; ids=$(ls -f); echo "$ids" | grep -E '^[0-9a-f-]{36}$' | head -n "$2"`;
+const PENDING = `set -e; cd "$1/.glusterfs/indices"
+ids=$(ls -f xattrop && { [ ! -d dirty ] || ls -f dirty; })
+echo "$ids" | grep -E '^[0-9a-f-]{36}$' | head -n "$2"`;
 
 /**
- * Prints the attributes that match `$2` of the entries on standard input, as the brick `$1` has them. An entry may
- * have been deleted since it was listed; any other complaint fails the script.
+ * Sets `$marks` to a line for each attribute that is not zero, of the entries on standard input as the brick `$1` has
+ * them. An entry may have been deleted since it was listed; any other complaint fails the script.
  */
-const ATTRIBUTES = `set -e; cd "$1/.glusterfs"
-found=$(LC_ALL=C xargs -r getfattr -d -e hex -m "$2" 2>&1 || true)
-if echo "$found" | grep -vE '^(# file: |trusted[.]|$)|: No such file or directory$' >&2; then exit 1; fi`;
+const MARKS = `set -e; cd "$1/.glusterfs"
+found=$(LC_ALL=C xargs -r getfattr -d -e hex -m '^trusted[.](afr|ec)[.]' 2>&1 || true)
+if echo "$found" | grep -vE '^(# file: |trusted[.]|$)|: No such file or directory$' >&2; then exit 1; fi
+marks=$(echo "$found" | awk '/^# file: / { entry = $3 } /^trusted.*=0x0*[1-9a-f]/ { print entry, $0 }')`;
+
+/**
+ * Prints a digest of the marks that are equal on bricks which took part in the same writes, and then the bricks that
+ * this one blames. Fragments have a version and a size. A copy counts the writes that another has missed in
+ * `trusted.afr.<that brick's id>`, but only after a delay: if the client goes first, `dirty` is the only trace.
+ */
+const ACCOUNT = `${MARKS}
+echo "$marks" | grep -E ' trusted[.](afr[.]dirty|ec[.](dirty|version|size))=' | LC_ALL=C sort | sha256sum
+echo "$marks" | sed -n 's/^.* trusted[.]afr[.]\\(.*\\)=.*/\\1/p' | sort -u`;
 
 /** Prints the name under which other bricks blame the brick `$3` of the host `$2` in the volume `$1`. */
 const BRICK_ID = `for file in "/var/lib/glusterd/vols/$1/bricks/"*; do
@@ -44,16 +56,11 @@ export async function bricksAgree(ssh: Ssh, volume: NamedVolume, bricks: Brick[]
     if (ids.size > MOST_ENTRIES) return false;
     const handles = Buffer.from([...ids].map((id) => `${id.slice(0, 2)}/${id.slice(2, 4)}/${id}\n`).join(""));
 
-    if (volume.disperseCount) {
-      // Fragments that took part in the same writes have the same version and size (`ec_heal_data_find_direction`).
-      const script = `${ATTRIBUTES}\necho "$found" | grep -v '^getfattr' | sha256sum`;
-      return new Set(await onEach(script, ({ path }) => [path, "^trusted[.]ec[.](version|size)$"], handles)).size === 1;
-    }
-    // A copy counts the writes that another has missed in `trusted.afr.<that brick's id>`.
+    const accounts = (await onEach(ACCOUNT, ({ path }) => [path], handles)).map((account) => account.split("\n"));
+    if (new Set(accounts.map(([digest]) => digest)).size > 1) return false;
+    if (volume.disperseCount) return true;
     const names = await onEach(BRICK_ID, ({ hostUuid, path }) => [volume.name, hostUuid, path]);
-    const script = `${ATTRIBUTES}\necho "$found" | sed -n 's/^trusted[.]afr[.]\\(.*\\)=0x0*[1-9a-f].*/\\1/p' | sort -u`;
-    const blamed = (await onEach(script, ({ path }) => [path, "^trusted[.]afr[.]"], handles)).join("\n").split("\n");
-    return names.every((name) => /^\S+$/.test(name) && !blamed.includes(name));
+    return names.every((name) => /^\S+$/.test(name) && !accounts.flat().includes(name));
   } catch (error) {
     if (isBackendError(error)) return false;
     throw error;
