@@ -112,7 +112,7 @@ export async function openInstance(options: Settled, probes: Probes): Promise<In
       : await issueIdentity(store.settings, [...names]);
     const caFile = publishCa(dataDir, identity.ca);
 
-    const logins = new Logins(ctx, () => probes.requests?.countLogin());
+    const logins = new Logins(ctx, () => probes.requests?.countLogin(), report);
     const api = new Api(ctx, logins, stopping.signal, report);
     const gate = new Gate({ ctx, api, logins, probes, report, ca: identity.ca });
     const server = await listen({

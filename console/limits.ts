@@ -10,4 +10,8 @@ export const limits = {
   lockoutSeconds: 60,
   gracePeriodMs: 600_000,
   pendingActions: 1000,
+  connectionsPerAddress: 1000,
+  /** Of the requests that are being received or served. */
+  bodyBytesPerAddress: 32 * 1024 * 1024,
+  passwordChecksPerAddress: 16,
 } as const;

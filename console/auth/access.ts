@@ -1,8 +1,8 @@
 import type { Context } from "../context";
 import { type Fault, failure } from "../fault";
-import type { Permission, Role, Scope } from "../store/records";
+import type { Role, Scope } from "../store/records";
 import { everyoneName, system } from "../store/seed";
-import { qualifiedName, type Store } from "../store/store";
+import { grantKey, qualifiedName, type Store } from "../store/store";
 import { type PermitName, permitIds, superUserId } from "./permits";
 
 function parentOf(store: Store, { type, id }: Scope): Scope | undefined {
@@ -30,9 +30,12 @@ export function lineage(store: Store, scope: Scope): string[] {
   return [scope.id, ...(parent ? lineage(store, parent) : [])];
 }
 
-/** What someone may do, by their own grants, their groups' and Everyone's. */
+/**
+ * What someone may do now, by their own grants, their groups' and Everyone's. Each question is answered from an index,
+ * so that it costs the same however many grants they hold.
+ */
 export class Access {
-  readonly #grants: (Permission & { role: Role })[];
+  readonly #principalIds: string[];
 
   constructor(
     private readonly ctx: Context,
@@ -40,29 +43,23 @@ export class Access {
   ) {
     const { store, directory } = ctx;
     const groups = who && directory.user(who)?.groups?.map((name) => qualifiedName({ name, domain: who.domain }));
-    const principals = [
+    this.#principalIds = [
       ...(who ? store.users.by("name", qualifiedName(who)) : []),
       ...[everyoneName, ...(groups ?? [])].flatMap((name) => store.groups.by("name", name)),
-    ];
-    this.#grants = principals
-      .flatMap(({ id }) => store.permissions.by("principal", id))
-      .flatMap((grant) => {
-        const role = store.roles.get(grant.roleId);
-        return role ? [{ ...grant, role }] : [];
-      });
+    ].map(({ id }) => id);
   }
 
   get mayLogIn(): boolean {
-    return this.#grants.some(({ role }) => role.permits.includes(permitIds.login));
+    return this.#holdsAnywhere(({ permits }) => permits.includes(permitIds.login));
   }
 
-  /** An administrative role on any object lets its holder read everything. */
+  /** An administrative role on any object lets its holder read everything but the values of `user.*` options. */
   get isAdministrator(): boolean {
-    return this.#grants.some(({ role }) => role.administrative);
+    return this.#holdsAnywhere(({ administrative }) => administrative);
   }
 
   get isSuperUser(): boolean {
-    return this.#grants.some(({ roleId, scope }) => roleId === superUserId && scope.type === "system");
+    return this.#rolesOn(system).some(({ id }) => id === superUserId);
   }
 
   /** Whether a filtered read shows the object. */
@@ -71,7 +68,11 @@ export class Access {
   }
 
   holds(permit: PermitName, scope: Scope): boolean {
-    return this.#rolesOn(scope).some((role) => role.permits.includes(permitIds[permit]));
+    return this.holdsId(permitIds[permit], scope);
+  }
+
+  holdsId(permitId: number, scope: Scope): boolean {
+    return this.#rolesOn(scope).some(({ permits }) => permits.includes(permitId));
   }
 
   demand(permit: PermitName, scope: Scope): void {
@@ -84,8 +85,18 @@ export class Access {
     return failure(this.ctx.profile.forbiddenStatus, message);
   }
 
+  #holdsAnywhere(counts: (role: Role) => boolean): boolean {
+    const { roles, permissions } = this.ctx.store;
+    const isHeld = (role: Role): boolean =>
+      this.#principalIds.some((id) => permissions.has("principalAndRole", grantKey(id, role.id)));
+    return roles.all().some((role) => counts(role) && isHeld(role));
+  }
+
   #rolesOn(scope: Scope): Role[] {
-    const ids = lineage(this.ctx.store, scope);
-    return this.#grants.filter((grant) => ids.includes(grant.scope.id)).map(({ role }) => role);
+    const { store } = this.ctx;
+    return lineage(store, scope)
+      .flatMap((scopeId) => this.#principalIds.map((id) => grantKey(id, scopeId)))
+      .flatMap((key) => store.permissions.by("principalAndScope", key))
+      .flatMap(({ roleId }) => store.roles.get(roleId) ?? []);
   }
 }

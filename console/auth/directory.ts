@@ -1,11 +1,11 @@
-import { mkdirSync, readFileSync, renameSync, statSync, writeFileSync } from "node:fs";
-import { dirname } from "node:path";
+import { readFileSync, statSync } from "node:fs";
 import { z } from "zod";
 import { ConsoleError, messageOf } from "../fault";
 import { idFromName } from "../ids";
 import { admin } from "../store/seed";
 import { qualifiedName } from "../store/store";
 import { decodeText } from "../text";
+import { rewrite } from "./directory-file";
 import { hashPassword, hashPattern } from "./passwords";
 
 export const directoryFileName = "directory.json";
@@ -75,14 +75,20 @@ export type NewDirectoryUser = Omit<FileUser, "passwordHash"> & { password: stri
 export async function addDirectoryUser(file: string, { password, hashCost, ...user }: NewDirectoryUser): Promise<void> {
   if (password === "") throw new ConsoleError(`Cannot add ${user.name}: the password is empty.`);
   const passwordHash = await hashPassword(password, hashCost);
-  const content = readFile(file);
   const given = Object.fromEntries(Object.entries(user).filter(([, value]) => value !== undefined));
-  const merged = { ...content.users.find(({ name }) => name === user.name), ...given, passwordHash };
-  const users = [...content.users.filter(({ name }) => name !== user.name), merged];
-  const checked = check(file, `add ${user.name} to`, () => ({ ...content, users }));
-  mkdirSync(dirname(file), { recursive: true });
-  writeFileSync(`${file}.new`, `${JSON.stringify(checked, null, 2)}\n`, { mode: 0o600 });
-  renameSync(`${file}.new`, file);
+  const withUser = (): string => {
+    const content = readFile(file);
+    const merged = { ...content.users.find(({ name }) => name === user.name), ...given, passwordHash };
+    const users = [...content.users.filter(({ name }) => name !== user.name), merged];
+    const checked = check(file, `add ${user.name} to`, () => ({ ...content, users }));
+    return `${JSON.stringify(checked, null, 2)}\n`;
+  };
+  try {
+    rewrite(file, withUser);
+  } catch (error) {
+    if (error instanceof ConsoleError) throw error;
+    throw new ConsoleError(`Cannot add a user to the directory ${file}: ${messageOf(error)}.`, { cause: error });
+  }
 }
 
 /** The people and groups that a console may take in, from a file that is read again when it changes. */
@@ -98,17 +104,18 @@ export class Directory {
     this.refresh();
   }
 
-  /** Throws once for each bad version of the file, and goes on with the last good one. */
-  refresh(): void {
+  /** Tells whether the file has changed. Throws once for each bad version of it, and goes on with the last good one. */
+  refresh(): boolean {
     const stat = statSync(this.file, { throwIfNoEntry: false });
     const stamp = `${stat?.ino} ${stat?.mtimeMs} ${stat?.size}`;
-    if (stamp === this.#stamp) return;
+    if (stamp === this.#stamp) return false;
     this.#stamp = stamp;
     const content = readFile(this.file);
     const all = [{ name: qualifiedName(admin), firstName: admin.name, passwordHash: this.adminHash }, ...content.users];
     this.#users = new Map(all.map((user) => [user.name, { ...user, ...entry("user", user.name) }]));
     const named = this.users.flatMap(({ groups = [], domain }) => groups.map((name) => `${name}@${domain}`));
     this.#groups = new Map([...(content.groups ?? []), ...named].map((name) => [name, entry("group", name)]));
+    return true;
   }
 
   get users(): DirectoryUser[] {

@@ -4,6 +4,7 @@ import { takeIn } from "../commands/principals";
 import type { Context } from "../context";
 import { Fault } from "../fault";
 import { limits } from "../limits";
+import { Quota } from "../quota";
 import { DiskError } from "../store/database";
 import type { Severity, User } from "../store/records";
 import { admin } from "../store/seed";
@@ -30,11 +31,13 @@ export class Logins {
   /** A script without a session sends its password every time, and should not pay for scrypt every time. */
   readonly #verified = new Map<string, string>();
   readonly #pepper = randomBytes(32);
+  readonly #checks = new Quota(limits.passwordChecksPerAddress);
   #logouts = 0;
 
   constructor(
     private readonly ctx: Context,
     private readonly onLogin: () => void,
+    private readonly onError: (error: unknown) => void,
   ) {}
 
   /** Gives the user if the password is right and they hold the permit `login`. */
@@ -44,7 +47,7 @@ export class Logins {
     // One at a time, or guesses sent together would all pass before the first had failed.
     const right = await this.ctx.locks.hold([`login ${key}`], async () => {
       const failures = this.#recentFailures(key);
-      const matches = await this.#matches(who, password);
+      const matches = await this.#matches(who, password, address);
       if (matches) this.#failures.delete(key);
       else remember(this.#failures, key, { count: failures + 1, at: Date.now() });
       return matches;
@@ -59,10 +62,38 @@ export class Logins {
     return user;
   }
 
+  openSession(user: User, idleMinutes: number): Session {
+    return this.sessions.open(user.id, this.ctx.directory.user(user)?.passwordHash, idleMinutes);
+  }
+
   /** The session's user, unless they have since lost the right to log in. */
   userOf(session: Session): User | undefined {
-    const user = session.lapsed ? undefined : this.ctx.store.users.get(session.userId);
-    return user && this.ctx.directory.user(user) && new Access(this.ctx, user).mayLogIn ? user : undefined;
+    return session.lapsed ? undefined : this.#stillAdmitted(session.userId, session.passwordHash);
+  }
+
+  /** For work that runs later: gives a test of whether the login that asked for it would still be accepted. */
+  standingOf(user: User): () => boolean {
+    const passwordHash = this.ctx.directory.user(user)?.passwordHash;
+    return () => {
+      this.refreshDirectory();
+      return this.#stillAdmitted(user.id, passwordHash) !== undefined;
+    };
+  }
+
+  /** Reads the directory if it has changed, and ends the sessions of passwords and accounts that it no longer has. */
+  refreshDirectory(): void {
+    try {
+      if (!this.ctx.directory.refresh()) return;
+    } catch (error) {
+      this.onError(error);
+    }
+    this.sessions.closeAll(({ userId, passwordHash }) => !this.#stillAdmitted(userId, passwordHash));
+  }
+
+  #stillAdmitted(userId: string, passwordHash: string | undefined): User | undefined {
+    const user = this.ctx.store.users.get(userId);
+    const isSame = user && passwordHash && this.ctx.directory.user(user)?.passwordHash === passwordHash;
+    return isSame && new Access(this.ctx, user).mayLogIn ? user : undefined;
   }
 
   logOut(session: Session): void {
@@ -82,14 +113,21 @@ export class Logins {
     throw new Fault(429, "Too many failed logins", detail, { "retry-after": String(wait) });
   }
 
-  async #matches(who: { name: string; domain: string }, password: string): Promise<boolean> {
+  async #matches(who: { name: string; domain: string }, password: string, address: string): Promise<boolean> {
+    // Before the remembered passwords too, or this refusal would tell a wrong guess from a right one at no cost.
+    if (!this.#checks.hasRoom(address)) {
+      const detail = `One address may have ${limits.passwordChecksPerAddress} passwords checked at once. Try again shortly.`;
+      throw new Fault(429, "Too many logins", detail, { "retry-after": "1" });
+    }
     const { directory } = this.ctx;
     const hash = directory.user(who)?.passwordHash;
     const digest = createHmac("sha256", this.#pepper).update(password).digest("hex");
     if (hash && this.#verified.get(hash) === digest) return true;
     // An unknown name costs as much as a known one, so that timing does not tell them apart.
-    const right = await verifyPassword(password, hash ?? directory.user(admin)?.passwordHash ?? "");
-    if (!hash || !right) return false;
+    const release = this.#checks.take(address);
+    const right = await verifyPassword(password, hash ?? directory.user(admin)?.passwordHash ?? "").finally(release);
+    // The password may have been changed meanwhile.
+    if (!hash || !right || hash !== directory.user(who)?.passwordHash) return false;
     remember(this.#verified, hash, digest);
     return true;
   }

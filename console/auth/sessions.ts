@@ -6,6 +6,8 @@ export interface Session {
   /** The cookie's value in API version 3, and the bearer token in version 4. */
   id: string;
   userId: string;
+  /** Of the password that opened it. */
+  passwordHash: string | undefined;
   idleMs: number;
   usedAt: number;
   /** The web session lives on while the login behind it has ended, so that even good credentials get 401. */
@@ -16,13 +18,13 @@ export interface Session {
 export class Sessions {
   readonly #sessions = new Map<string, Session>();
 
-  open(userId: string, idleMinutes: number): Session {
+  open(userId: string, passwordHash: string | undefined, idleMinutes: number): Session {
     if (this.#live().filter((session) => session.userId === userId).length >= limits.sessionsPerUser) {
       const detail = `A user may have ${limits.sessionsPerUser} sessions open. Close some, or let them expire.`;
       throw new Fault(429, "Too many sessions", detail);
     }
     const id = randomBytes(24).toString("base64url");
-    const session = { id, userId, idleMs: idleMinutes * 60_000, usedAt: Date.now(), lapsed: false };
+    const session = { id, userId, passwordHash, idleMs: idleMinutes * 60_000, usedAt: Date.now(), lapsed: false };
     this.#sessions.set(id, session);
     return session;
   }
@@ -36,6 +38,10 @@ export class Sessions {
 
   close(session: Session): void {
     this.#sessions.delete(session.id);
+  }
+
+  closeAll(isOver: (session: Session) => boolean): void {
+    for (const session of this.#sessions.values()) if (isOver(session)) this.close(session);
   }
 
   lapseAll(): void {

@@ -1,12 +1,13 @@
 import { randomUUID } from "node:crypto";
 import { Access } from "../auth/access";
+import { checkMayGive } from "../auth/delegation";
 import { groupPath, providerName } from "../auth/names";
 import { networkAdminId, superUserId } from "../auth/permits";
 import type { Context } from "../context";
 import { conflict, invalid } from "../fault";
 import type { Permission, Principal, Role, Scope } from "../store/records";
 import { admin, everyoneName } from "../store/seed";
-import { qualifiedName, type Store } from "../store/store";
+import { grantKey, qualifiedName, type Store } from "../store/store";
 import { recorded, type Subject } from "./audit";
 
 function objectIn(store: Store, { type, id }: Scope): { name: string } | undefined {
@@ -52,23 +53,14 @@ function describe(
   ];
 }
 
-function guardAdminRole(ctx: Context, role: Role | undefined, verb: string): void {
-  const access = new Access(ctx);
-  if (role?.administrative && !access.isSuperUser) {
-    throw access.refusal(
-      `Cannot ${verb} Permission, only system super user can ${verb} permissions with an admin role.`,
-    );
-  }
-}
-
 /** Granting twice gives the grant that exists. */
 export function grant(ctx: Context, role: Role, principal: Principal, scope: Scope): Permission {
   const { store } = ctx;
   if (!objectIn(store, scope)) throw invalid("Cannot add Permission, invalid object ID or type.");
-  guardAdminRole(ctx, role, "add");
+  checkMayGive(ctx, "add Permission", role, scope);
   const same = store.permissions
-    .by("principal", principal.id)
-    .find((one) => one.roleId === role.id && one.scope.id === scope.id);
+    .by("principalAndScope", grantKey(principal.id, scope.id))
+    .find(({ roleId }) => roleId === role.id);
   if (same) return same;
   const permission = { id: randomUUID(), roleId: role.id, principalId: principal.id, scope };
   return recorded(ctx, 850, ...describe(ctx, permission, "granted to"), () => store.permissions.put(permission));
@@ -86,7 +78,10 @@ export function checkRevocable(ctx: Context, permission: Permission): void {
   if (ctx.imitation.access.keepsEveryonesGrants && isEveryones && permission.scope.type === "system") {
     throw conflict("It's not allowed to remove system permissions assigned to built-in Everyone group");
   }
-  guardAdminRole(ctx, ctx.store.roles.get(permission.roleId), "remove");
+  const access = new Access(ctx);
+  if (ctx.store.roles.get(permission.roleId)?.administrative && !access.isSuperUser) {
+    throw access.refusal("Cannot remove Permission, only system super user can remove permissions with an admin role.");
+  }
   if (permission.roleId !== superUserId) return;
   if (permission.principalId === admin.id) throw invalid("Cannot remove the permissions of the internal admin user.");
   if (ctx.store.permissions.all().filter(({ roleId }) => roleId === superUserId).length === 1) {

@@ -1,10 +1,11 @@
 import { randomUUID } from "node:crypto";
-import { Access } from "../auth/access";
+import { checkMayGive } from "../auth/delegation";
 import { permitsOf } from "../auth/engine-permits";
 import type { Permit } from "../auth/permits";
 import type { Context } from "../context";
 import { conflict, invalid } from "../fault";
 import type { Role } from "../store/records";
+import { system } from "../store/seed";
 import { recorded, type Subject } from "./audit";
 import { checkName, checkTexts, given, nameTaken } from "./rules";
 
@@ -42,6 +43,8 @@ export function addRole(
   const ids = [...new Set(held.map(({ id }) => id))];
   const role = { id: randomUUID(), name, description, administrative, mutable: true, permits: ids };
   check(ctx, role, action);
+  // Nobody holds it yet, so its type gives nothing until it is granted.
+  checkMayGive(ctx, action, { permits: ids, administrative: false }, system);
   return recorded(ctx, 864, `Role ${name} was added.`, about(role), () => ctx.store.roles.put(role));
 }
 
@@ -51,9 +54,8 @@ export function updateRole(ctx: Context, old: Role, fields: RoleFields): Role {
   needMutable(old, action);
   if (role.administrative !== old.administrative) {
     if (!ctx.profile.guideForms) throw invalid(`Cannot ${action}. Role type cannot be changed.`);
-    // Whoever holds the role would become an administrator, which only a super user may bring about.
-    const access = new Access(ctx);
-    if (!access.isSuperUser) throw access.refusal(`Cannot ${action}. Only system super user can change a Role type.`);
+    // Whoever holds the role becomes an administrator, or ceases to be one.
+    checkMayGive(ctx, "change the Role type", { permits: [], administrative: true }, system);
   }
   check(ctx, role, action);
   return recorded(ctx, 856, `Role ${role.name} was updated.`, about(role), () => ctx.store.roles.put(role));
@@ -75,6 +77,7 @@ export function addPermit(ctx: Context, old: Role, permit: Permit): void {
   if (!role.administrative && permit.administrative) {
     throw conflict(`Cannot ${action}. Cannot add administrator's action group to a User Role.`);
   }
+  checkMayGive(ctx, action, { permits: [permit.id], administrative: false }, system);
   recorded(ctx, 860, `Permit ${permit.name} was added to Role ${role.name}.`, about(role, permit), () =>
     ctx.store.roles.put(role),
   );

@@ -6,7 +6,7 @@ import { paths } from "../routes/common";
 import type { Outcome } from "../routes/route";
 import type { Doc } from "../xml/documents";
 import { documentReply, faultDoc, type Reply, toFault } from "./reply";
-import type { ApiRequest } from "./request";
+import { ApiRequest } from "./request";
 
 type Action = Doc<"action">;
 const retentionMs = 10 * 60_000;
@@ -26,6 +26,16 @@ function gracePeriod({ grace_period }: Action): number {
   if (!(ms >= 0 && ms <= limits.gracePeriodMs))
     throw badValue(`grace_period must be from 0 to ${limits.gracePeriodMs} milliseconds.`);
   return ms;
+}
+
+/** An action that has waited runs only if its user could still ask for it. A new request reads their groups afresh. */
+function authorizeAgain({ call, route, ids, body, access }: ApiRequest<Action>): void {
+  if (!call.isLoginValid()) {
+    throw access.refusal(
+      "User is not authorized to perform this action. The login that asked for it is no longer valid.",
+    );
+  }
+  new ApiRequest(call, { route, ids }, body).authorize();
 }
 
 /** Runs actions, at once or in the background, and remembers for a while those that a client may poll. */
@@ -58,7 +68,10 @@ export class Actions {
   }
 
   async #run(request: ApiRequest<Action>, wait: number, onStart?: () => void): Promise<Action> {
-    if (wait > 0) await sleep(wait, undefined, { signal: this.stopping });
+    if (wait > 0) {
+      await sleep(wait, undefined, { signal: this.stopping });
+      authorizeAgain(request);
+    }
     onStart?.();
     return completed(request, (await request.route.handle(request as ApiRequest<never>)) as Outcome);
   }

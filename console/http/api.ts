@@ -113,7 +113,9 @@ export class Api {
       login = await authenticate(this.logins, profile, incoming, target.base);
       const ctx = { ...this.ctx, user: login.user, correlationId: correlationIdOf(this.ctx, incoming, target) };
       if (profile.dialect === 4) headers["correlation-id"] = ctx.correlationId;
-      const call = { ctx, router: this.router, sessions: this.logins.sessions, target, headers: incoming.headers };
+      const { sessions } = this.logins;
+      const isLoginValid = this.logins.standingOf(login.user);
+      const call = { ctx, router: this.router, sessions, isLoginValid, target, headers: incoming.headers };
       reply = await this.#dispatch(call, incoming, login);
     } catch (error) {
       reply = faultReply(toFault(error, this.report), profile.dialect);

@@ -78,7 +78,7 @@ export async function authenticate(logins: Logins, profile: Profile, incoming: I
 
   const { user } = admit(await basicUser(logins, profile, incoming));
   const ttl = headers["session-ttl"]?.toString() ?? "";
-  const opened = logins.sessions.open(user.id, /^[1-9]\d{0,5}$/.test(ttl) ? Number(ttl) : profile.sessionMinutes);
+  const opened = logins.openSession(user, /^[1-9]\d{0,5}$/.test(ttl) ? Number(ttl) : profile.sessionMinutes);
   const cookie = `JSESSIONID=${opened.id}; Path=${base}; Secure; HttpOnly; SameSite=Strict`;
   return { user, session: opened, headers: { "set-cookie": cookie, jsessionid: opened.id } };
 }

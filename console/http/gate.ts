@@ -71,13 +71,9 @@ export class Gate {
   }
 
   async #route(incoming: Incoming, target: Target | undefined, seen?: SeenRequest): Promise<Reply> {
-    const { ctx, api, logins, probes, ca, report } = this.parts;
+    const { ctx, api, logins, probes, ca } = this.parts;
     if (this.#closing) throw new Fault(503);
-    try {
-      ctx.directory.refresh();
-    } catch (error) {
-      report(error);
-    }
+    logins.refreshDirectory();
     if (target) {
       const { reply, login } = await api.serve(incoming, target);
       if (seen && login) seen.user = qualifiedName(login.user);

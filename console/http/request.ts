@@ -16,6 +16,8 @@ export interface Call {
   ctx: Context;
   router: Router;
   sessions: Sessions;
+  /** False once the user has a new password, has been removed, or may no longer log in. */
+  isLoginValid(): boolean;
   target: Target;
   headers: IncomingHttpHeaders;
 }

@@ -1,10 +1,11 @@
-import type { AddressInfo } from "node:net";
+import type { AddressInfo, Socket } from "node:net";
 import Fastify, { type FastifyError, type FastifyReply } from "fastify";
 import { ConsoleError, Fault, messageOf } from "../fault";
 import { limits } from "../limits";
 import type { Dialect } from "../profiles";
 import type { Identity } from "../tls";
 import type { Incoming } from "./authenticate";
+import { Intake } from "./intake";
 import { faultReply, type Reply, toFault } from "./reply";
 
 export interface ServerOptions {
@@ -47,6 +48,9 @@ export async function listen({ host, port, identity, dialect, serve, report }: S
     // Everything is routed by the API's own table, which needs the URL as it was sent.
     rewriteUrl: () => "/",
   });
+  const intake = new Intake();
+  app.server.on("connection", (socket) => intake.admitConnection(socket as Socket));
+  app.addHook("onRequest", async ({ ip, raw }, reply) => intake.reserve(ip, raw, reply.raw));
   app.removeAllContentTypeParsers();
   app.addContentTypeParser("*", { parseAs: "buffer" }, (_request, body, done) => done(null, body));
   // Node answers 417 to `Expect: 201-created` unless someone listens for it.
@@ -56,13 +60,10 @@ export async function listen({ host, port, identity, dialect, serve, report }: S
   );
   app.all("/", async (request, reply) => {
     const { method, originalUrl: url, headers, ip: address } = request;
-    const answer = await serve({
-      method,
-      url,
-      headers,
-      address,
-      body: (request.body as Buffer | undefined) ?? Buffer.alloc(0),
-    });
+    const body = (request.body as Buffer | undefined) ?? Buffer.alloc(0);
+    const answer = await intake.holding(address, request.raw, body, () =>
+      serve({ method, url, headers, address, body }),
+    );
     if (answer) return send(reply, answer);
     reply.hijack();
     request.socket.destroy();

@@ -32,7 +32,7 @@ async function issueToken(ctx: Context, logins: Logins, { headers, body, address
     const user = who && (await logins.check(who, form.get("password") ?? "", address));
     if (!user)
       return ssoError("access_denied", `${refusal}: the name or password is wrong, or the user may not log in.`, scope);
-    const { id } = logins.sessions.open(user.id, ctx.profile.sessionMinutes);
+    const { id } = logins.openSession(user, ctx.profile.sessionMinutes);
     return jsonReply(200, { access_token: id, token_type: "bearer", scope, exp: "9223372036854775807" });
   } catch (error) {
     if (!(error instanceof Fault)) throw error;

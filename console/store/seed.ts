@@ -19,8 +19,12 @@ export function managementAttachment(id: string): Cluster["networks"][number] {
   return { id, required: true, usages: ["management", "display", "migration", "default_route"] };
 }
 
-/** Fills a new data folder with what a freshly installed console holds. */
+/**
+ * Fills a new data folder with what a freshly installed console holds. Built-in roles are written at every start, as
+ * nobody could otherwise be given a permit that a later release adds.
+ */
 export function seed(store: Store, { level, clusterId = randomUUID(), everyoneId }: Profile["seed"]): void {
+  for (const role of builtInRoles) store.roles.put(role);
   if (store.users.get(admin.id)) return;
   store.transaction(() => {
     const common = { name: "Default", comment: "", level };
@@ -38,7 +42,6 @@ export function seed(store: Store, { level, clusterId = randomUUID(), everyoneId
     });
     store.settings.set("defaultCluster", clusterId);
     store.settings.set("defaultDataCenter", dataCenterId);
-    for (const role of builtInRoles) store.roles.put(role);
     store.users.put({ ...admin, tagIds: [] });
     store.groups.put({ id: everyoneId, name: everyoneName, domain: "", tagIds: [] });
     store.permissions.put({ id: randomUUID(), roleId: superUserId, principalId: admin.id, scope: system });

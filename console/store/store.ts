@@ -28,7 +28,8 @@ export interface Store {
   /** The `name` index is keyed by `qualifiedName`. */
   users: Table<Principal, "name">;
   groups: Table<Principal, "name">;
-  permissions: Table<Permission, "principal" | "scope">;
+  /** The indexes of pairs are keyed by `grantKey`. */
+  permissions: Table<Permission, "principal" | "scope" | "principalAndScope" | "principalAndRole">;
   tags: Table<Tag>;
   jobs: Table<Job, "status">;
   events: EventLog;
@@ -41,6 +42,10 @@ export interface Store {
 
 export function brickKey(brick: { hostUuid: string; path: string }): string {
   return `${brick.hostUuid}:${brick.path}`;
+}
+
+export function grantKey(principalId: string, scopeOrRoleId: string): string {
+  return `${principalId} ${scopeOrRoleId}`;
 }
 
 export function qualifiedName({ name, domain }: { name: string; domain: string }): string {
@@ -93,6 +98,8 @@ export function openStore(database: Database): Store {
     permissions: new Table(database, "permission", {
       principal: (permission: Permission) => permission.principalId,
       scope: (permission: Permission) => permission.scope.id,
+      principalAndScope: ({ principalId, scope }: Permission) => grantKey(principalId, scope.id),
+      principalAndRole: ({ principalId, roleId }: Permission) => grantKey(principalId, roleId),
     }),
     tags: new Table<Tag>(database, "tag", {}),
     jobs: new Table(database, "job", { status: (job: Job) => job.status }),

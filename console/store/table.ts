@@ -40,6 +40,10 @@ export class Table<T extends { id: string }, Index extends string = never> {
     return this.order ? records.sort(this.order) : records;
   }
 
+  has(index: Index, key: string): boolean {
+    return this.#indexes.get(index)?.ids.has(key) ?? false;
+  }
+
   put(record: T): T {
     const json = JSON.stringify(record);
     const before = this.#records.get(record.id);

@@ -1,14 +1,10 @@
 import { describe, expect, test } from "vitest";
 import { profiles } from "../support/console";
-import { Client, changesOn, clusterXml, expectStatus, hostXml, pool, volumeXml } from "./client";
+import { Client, changesOn, clusterXml, expectStatus, grantXml, hostXml, pool, roleXml, volumeXml } from "./client";
 import { furnished } from "./furnished";
 
 const glusterAdmin = "def0000b-0000-0000-0000-def00000000b";
 const superUser = "00000000-0000-0000-0000-000000000001";
-const grantXml = (role: string, kind: string, id: string) =>
-  `<permission><role id="${role}"/><${kind} id="${id}"/></permission>`;
-const roleXml = (name: string, administrative: boolean, ...permits: number[]) =>
-  `<role><name>${name}</name><administrative>${administrative}</administrative><permits>${permits.map((id) => `<permit id="${id}"/>`).join("")}</permits></role>`;
 const addUser = async (http: Client, name: string) =>
   (await http.create("users", `<user><user_name>${name}@example.com</user_name></user>`)).id;
 

@@ -125,6 +125,10 @@ export const volumeXml = (name: string, type: string, bricks: [string, string][]
   `<gluster_volume><name>${name}</name><volume_type>${type}</volume_type>${extra}${bricksXml(bricks)}</gluster_volume>`;
 export const clusterXml = (name: string, extra = "", dataCenter = "Default") =>
   `<cluster><name>${name}</name><data_center><name>${dataCenter}</name></data_center><virt_service>false</virt_service><gluster_service>true</gluster_service>${extra}</cluster>`;
+export const grantXml = (role: string, kind: string, id: string) =>
+  `<permission><role id="${role}"/><${kind} id="${id}"/></permission>`;
+export const roleXml = (name: string, administrative: boolean, ...permits: number[]) =>
+  `<role><name>${name}</name><administrative>${administrative}</administrative><permits>${permits.map((id) => `<permit id="${id}"/>`).join("")}</permits></role>`;
 
 /** A console with hosts s1, s2 and so on, up in its Default cluster. */
 export async function pool(options: ConsoleOptions = {}, hostCount = 2) {
