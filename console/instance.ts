@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { Directory, directoryFileName } from "./auth/directory";
 import { Logins } from "./auth/logins";
 import { hashPassword, verifyPassword } from "./auth/passwords";
+import { scrubEarlierEvents } from "./auth/secret-options";
 import { type Backend, createSimulation, type Simulation } from "./backend";
 import { readBrickRoots } from "./brick-roots";
 import type { Context } from "./context";
@@ -83,6 +84,7 @@ export async function openInstance(options: Settled, probes: Probes): Promise<In
     const store = openStore(database);
     const { backend, controls } = await openBackend(store, options);
     seed(store, { ...profile.seed, level: options.defaultVersion ?? profile.seed.level });
+    scrubEarlierEvents(store);
     const admin = await adminPassword(store, options);
     const directory = new Directory(options.directoryFile ?? join(dataDir, directoryFileName), admin.hash);
     const extensions = options.extensions ?? (name === "guide" || !controls);

@@ -40,6 +40,7 @@ export async function discover(folder: string, options: ConsoleOptions, io: Io):
   const lines = [
     `Wrote a project to ${folder} that adopts ${counted(declarations.length - leftOut.length, "object")} of ${url}.`,
     ...leftOut.map(leftOutText),
+    ...declarations.flatMap((each) => (each.leftOut ? [] : (each.remark ?? []))),
     ...(kept.length > 0 ? [`Kept as they were: ${kept.join(", ")}.`] : []),
     "",
     "It holds no address or credentials: it takes them from GLUSTER_* variables, or from stack config. In that folder:",

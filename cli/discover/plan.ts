@@ -39,6 +39,8 @@ export interface Declaration {
   dependsOn?: { ids: string[]; hostsOf?: string };
   /** Why adopting it would fail or write. It is then a comment. */
   leftOut?: string;
+  /** What it lacks of the object. This is written above it, and printed. */
+  remark?: string;
 }
 
 /** Declarations that belong together, in an order in which each follows those it refers to. */

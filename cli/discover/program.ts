@@ -24,7 +24,7 @@ class Writer {
 
   /** Resolves a declaration's references now. The result writes it, once all others' are resolved too. */
   prepare(declaration: Declaration): () => string[][] {
-    const { kind, id, leftOut } = declaration;
+    const { kind, id, leftOut, remark } = declaration;
     if (leftOut) return () => [comment(leftOutText(declaration))];
     const name = this.names.get(declaration);
     const args = this.value({
@@ -34,7 +34,8 @@ class Writer {
     const { options, list } = this.dependencies(declaration);
     return () => {
       const variable = id && this.variables.get(id);
-      return [...list, call(`${variable ? `const ${variable} = ` : ""}new gluster.${kind}`, [name, args, ...options])];
+      const made = call(`${variable ? `const ${variable} = ` : ""}new gluster.${kind}`, [name, args, ...options]);
+      return [...list, [...(remark ? comment(remark) : []), ...made]];
     };
   }
 

@@ -1,6 +1,8 @@
 import { sharedHost } from "../../provider/bricks/declaration";
 import { shapeOf } from "../../provider/bricks/layout";
+import { HIDDEN_REASON } from "../../provider/resources/volume/hidden-options";
 import { sameValue } from "../../provider/resources/volume/options";
+import { quoted } from "../../provider/words";
 import type { Cluster, Hook, Host, Volume } from "../../sdk";
 import { mapBounded } from "../concurrency";
 import { byName, type Catalog } from "./catalog";
@@ -27,6 +29,11 @@ function chosenOptions({ options, replicaCount }: Volume): Record<string, string
   return chosen.length > 0 ? Object.fromEntries(chosen.sort(([a], [b]) => (a < b ? -1 : 1))) : undefined;
 }
 
+function hiddenRemark({ name, hiddenOptions }: Volume): string | undefined {
+  if (hiddenOptions.length === 0) return undefined;
+  return `Left out of volume ${quoted(name)}: ${hiddenOptions.toSorted().join(", ")}, as ${HIDDEN_REASON}.`;
+}
+
 async function volume({ api, refer }: Catalog, cluster: Cluster, live: Volume): Promise<Declaration> {
   const bricks = await api.cluster(cluster.id).volume(live.id).bricks.list();
   const shape = shapeOf(live);
@@ -49,6 +56,7 @@ async function volume({ api, refer }: Catalog, cluster: Cluster, live: Volume): 
       started: unless(true, live.status !== "down"),
       adopt: true,
     },
+    remark: hiddenRemark(live),
   };
 }
 

@@ -114,8 +114,10 @@ function optionRule({ property, live }: { property: string; live?: unknown }): R
   // Gluster expands a short name with its prefix.
   const name = `\\b[Oo]ption (?:[\\w-]+\\.)?${literal(property.slice("options.".length))}`;
   const named = new RegExp(`${name}[= ]`);
+  // Our console writes a mask in place of the value of a user option.
+  const value = `(?:${literal(live)}|\\[hidden\\])`;
   const valued = new RegExp(
-    `${name}(?:=| (?:set|changed) to |(?: changed)? from .* to )${literal(live)}(?: (?:set|from|on) |\\.?$)`,
+    `${name}(?:=| (?:set|changed) to |(?: changed)? from .* to )${value}(?: (?:set|from|on) |\\.?$)`,
     "s",
   );
   return {

@@ -64,11 +64,21 @@ export interface Attention {
 
 /** A check that was not made. Only one that `failed` bears on the result, and it is among the errors too. */
 export interface Unchecked {
-  check: "console" | "resource" | "bricks" | "tasks" | "heals" | "undeclared" | "authors" | "names" | "refresh";
+  check:
+    | "console"
+    | "resource"
+    | "options"
+    | "bricks"
+    | "tasks"
+    | "heals"
+    | "undeclared"
+    | "authors"
+    | "names"
+    | "refresh";
   subject: string;
   urn: string | null;
   console: string | null;
-  reason: "failed" | "unsupported" | "busy" | "offline" | "skipped";
+  reason: "failed" | "unsupported" | "busy" | "offline" | "skipped" | "hidden";
   detail: string;
 }
 

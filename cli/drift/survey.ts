@@ -1,6 +1,8 @@
 import { type Brick, keyOf } from "../../provider/bricks/layout";
 import type { Snapshot } from "../../provider/bricks/site";
 import type { Inspection } from "../../provider/lifecycle/driver";
+import { HIDDEN_REASON, uncheckedOptions } from "../../provider/resources/volume/hidden-options";
+import type { OptionState } from "../../provider/resources/volume/options";
 import { quoted } from "../../provider/words";
 import type { Cluster, Host, Permission } from "../../sdk";
 import type { Declared } from "../state/stack";
@@ -41,6 +43,11 @@ export class Survey {
     if (kind !== "Volume" && kind !== "BrickSet") return;
     const snapshot = detail as Snapshot;
     const { name: volume, clusterId } = snapshot.volume;
+    const hidden = kind === "Volume" ? uncheckedOptions(state as unknown as OptionState, snapshot.volume) : [];
+    if (hidden.length > 0) {
+      const subject = `the options ${hidden.join(", ")} of volume ${quoted(volume)}`;
+      this.checks.leftOut({ check: "options", subject, urn }, "hidden", `Not compared, as ${HIDDEN_REASON}.`);
+    }
     this.health.watch(urn, snapshot, bricksOf(state));
     for (const brick of bricksOf(state, "otherBricks")) {
       if (!this.brickKeys.has(keyOf(brick))) this.stray("brick", brickName(this.lists, brick), clusterId, { volume });

@@ -1,3 +1,4 @@
+import { valueForEvent, withoutSecretValues } from "../auth/secret-options";
 import type { Context } from "../context";
 import { invalid } from "../fault";
 import { lagOf } from "../imitation/lags";
@@ -13,7 +14,8 @@ function covers(typed: string, full: string): boolean {
   return typed === full || full.endsWith(`.${typed}`) || typed === "group";
 }
 
-function auditSet(ctx: Context, volume: Volume, [name, value]: Option, old: string | undefined): void {
+function auditSet(ctx: Context, volume: Volume, [name, now]: Option, was: string | undefined): void {
+  const [value, old] = [valueForEvent(name, now), valueForEvent(name, was)];
   const text = `Volume Option ${name} ${old === undefined ? "set" : `changed from ${old}`} to ${value}`;
   const about = { volume, names: { name, value, old } };
   audit(ctx, old === undefined ? 4002 : 4052, `${text} on Gluster Volume ${volume.name}.`, about);
@@ -55,7 +57,8 @@ export function setOptions(ctx: Context, target: Volume, options: Option[]): Pro
     return command.change({
       doing: `Setting Option ${options.map(([name]) => name).join(", ")} on`,
       failed: 4003,
-      work: () => pool.setOptions(volume.name, options),
+      work: () =>
+        pool.setOptions(volume.name, options).catch((error) => Promise.reject(withoutSecretValues(error, options))),
       owns: ({ option }) => option !== undefined && options.some(([typed]) => covers(typed, option)),
       record: (_result, _jobId, live) => {
         const lag = lagOf.options(volume.id);
@@ -91,7 +94,7 @@ export function resetOptions(ctx: Context, target: Volume, name: string | undefi
         const text = `${name === undefined ? "All Volume Options" : `Volume Option ${full}`} reset`;
         audit(ctx, name === undefined ? 4074 : 4008, `${text} on Gluster Volume ${volume.name}.`, {
           volume,
-          names: { name: full, old },
+          names: { name: full, old: valueForEvent(full ?? "", old) },
         });
         if (!ctx.lags.has(lagOf.options(volume.id))) return;
         const options = volume.options.filter(([listed]) => name !== undefined && listed !== full);

@@ -1,3 +1,4 @@
+import { isSecretOption } from "../auth/secret-options";
 import { type NewBrick, typeOf, volumeTypes } from "../commands/layout";
 import { type Option, resetOptions, setOptions, setProfiling } from "../commands/options";
 import { oneOf } from "../commands/rules";
@@ -45,6 +46,12 @@ function volumeFields(store: Store): Fields<Volume> {
   };
 }
 
+function optionViews({ access }: ApiRequest, { id, options }: Volume): Doc<"option">[] {
+  const isHidden = (name: string): boolean =>
+    isSecretOption(name) && !access.holds("manipulate_gluster_volume", { type: "gluster_volume", id });
+  return options.map(([name, value]) => (isHidden(name) ? { name, hidden: true } : { name, value }));
+}
+
 function volumeView(request: ApiRequest, volume: Volume): Doc<"gluster_volume"> {
   const { extensions, profile } = request.ctx;
   // The engines label a volume with the cluster in the path, whichever it is really in.
@@ -62,7 +69,7 @@ function volumeView(request: ApiRequest, volume: Volume): Doc<"gluster_volume"> 
     arbiter_count: extensions ? volume.arbiterCount : undefined,
     disperse_count: dispersal ? volume.disperseCount : undefined,
     redundancy_count: dispersal ? volume.redundancyCount : undefined,
-    options: { option: volume.options.map(([name, value]) => ({ name, value })) },
+    options: { option: optionViews(request, volume) },
     status: volume.started ? "up" : "down",
   };
 }

@@ -53,6 +53,10 @@ export class EventLog {
     for (let start = 0; start < ids.length; start += batchSize) yield* this.#load(ids.slice(start, start + batchSize));
   }
 
+  reword(id: number, description: string): void {
+    this.database.run("UPDATE events SET description = ? WHERE id = ?", [description, id]);
+  }
+
   delete(id: number): void {
     this.database.run("DELETE FROM events WHERE id = ?", [id]);
   }

@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { valueForEvent } from "../auth/secret-options";
 import type { Layout, Volume as LiveVolume } from "../backend";
 import { audit } from "../commands/audit";
 import type { Names } from "../commands/event-words";
@@ -39,17 +40,23 @@ function* changesIn(old: Volume, live: LiveVolume): Generator<Change> {
     }
   }
   const before = new Map(old.options);
-  for (const [option, value] of live.options) {
-    const was = before.get(option);
+  for (const [option, now] of live.options) {
+    if (before.get(option) === now) continue;
+    const [value, was] = [valueForEvent(option, now), valueForEvent(option, before.get(option))];
     const change = { kind: "option", option, names: { name: option, value, old: was } } as const;
     if (was === undefined) yield { ...change, code: 4028, what: `option ${option} set to ${value} on` };
-    else if (was !== value)
-      yield { ...change, code: 4041, what: `option ${option} changed from ${was} to ${value} on` };
+    else yield { ...change, code: 4041, what: `option ${option} changed from ${was} to ${value} on` };
   }
   for (const [option, old] of before) {
     // An engine lists `group` only until it has found the group's options.
     if (live.options.has(option) || option === "group") continue;
-    yield { kind: "option", option, code: 4029, what: `option ${option} reset on`, names: { name: option, old } };
+    yield {
+      kind: "option",
+      option,
+      code: 4029,
+      what: `option ${option} reset on`,
+      names: { name: option, old: valueForEvent(option, old) },
+    };
   }
 }
 

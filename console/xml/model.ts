@@ -154,7 +154,7 @@ export const model = {
   },
   gluster_volumes: { ...list, gluster_volume: "gluster_volume*" },
   transport_types: { transport_type: "enum*" },
-  option: { name: attribute3("string"), value: attribute3("string"), type: attribute3("string") },
+  option: { name: attribute3("string"), value: attribute3("string"), type: attribute3("string"), hidden: "boolean" },
   options: { option: "option*" },
   brick: {
     ...base, port: "int", pid: "int", device: "string", mnt_options: "string", fs_name: "string",

@@ -1,7 +1,7 @@
 import { hasCode } from "../errors";
 import type { Client } from "../http/client";
 import { patternFor, Search } from "../search";
-import { capabilities } from "./capabilities";
+import { isEngine } from "./capabilities";
 import { type Event, Events } from "./events";
 import type { Host } from "./hosts";
 
@@ -23,7 +23,7 @@ const BLIND_WAIT_MS = 30_000;
  * console does both together, so their status can be believed.
  */
 export async function isUpBeforeJoining(client: Client): Promise<boolean> {
-  return client.dialect.version === 4 && !(await capabilities(client)).features.heals;
+  return client.dialect.version === 4 && (await isEngine(client));
 }
 
 /** The newest events about a host, newest first. Undefined if this user cannot read them all. */

@@ -1,4 +1,5 @@
 import type { Client } from "../http/client";
+import type { Element } from "../xml/element";
 import type { Kind } from "./listing";
 
 export type VolumeType =
@@ -34,6 +35,8 @@ export interface Volume extends Required<VolumeCounts> {
   status: "up" | "down" | "unknown";
   transports: Transport[];
   options: Record<string, string>;
+  /** Options that are set, but whose values the console hides from this user. They are not in `options`. */
+  hiddenOptions: string[];
 }
 
 export const volumeKind: Kind<Volume> = {
@@ -55,9 +58,18 @@ export const volumeKind: Kind<Volume> = {
     transports: volume
       .all("transport_types", "transport_type")
       .map(({ content }) => content.trim().toLowerCase() as Transport),
-    options: volume.options(),
+    ...readOptions(volume),
   }),
 };
+
+function readOptions(volume: Element): Pick<Volume, "options" | "hiddenOptions"> {
+  const hiddenOptions = volume
+    .all("options", "option")
+    .flatMap((each) => (each.flag("hidden") ? each.text("name") : []));
+  const options = volume.options();
+  for (const name of hiddenOptions) delete options[name];
+  return { options, hiddenOptions };
+}
 
 export async function readVolume(client: Client, volumePath: string): Promise<Volume> {
   return volumeKind.read(await client.read(`read ${volumeAt(volumePath)}`, { path: volumePath }, volumeKind.item));

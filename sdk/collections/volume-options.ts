@@ -58,7 +58,10 @@ export function resetOption(client: Client, volumePath: string, name: string, fo
   return command(client, {
     doing: `reset ${name} on ${volumeAt(volumePath)}`,
     request: { path: `${volumePath}/resetoption`, body: { action: { option, force } } },
-    happened: async () => !hasOption((await readVolume(client, volumePath)).options, name),
+    happened: async () => {
+      const { options, hiddenOptions } = await readVolume(client, volumePath);
+      return !hasOption(options, name) && !hiddenOptions.includes(name);
+    },
   });
 }
 

@@ -128,8 +128,10 @@ export class Volumes extends NamedCollection<Volume> {
       volume = await this.postMember({ name, fields: this.#fields(spec), params, event: CREATED, find }, witness);
       if (!recovered) return volume;
       // The console sets options one by one after creating the volume, and the lost reply may have been a refusal.
-      const live = volume.options;
-      const owed = Object.entries(options).filter(([option, value]) => !hasOption(live, option, value));
+      const { options: live, hiddenOptions } = volume;
+      const owed = Object.entries(options).filter(
+        ([option, value]) => !hasOption(live, option, value) && !hiddenOptions.includes(option),
+      );
       await setOptions(this.client, this.pathOf(volume.id), Object.fromEntries(owed));
       return owed.length > 0 ? await this.get(volume.id) : volume;
     } catch (error) {

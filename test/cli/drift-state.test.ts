@@ -16,6 +16,8 @@ let volume;
 beforeAll(async () => {
   pool = await testPool();
   watcher = await addWatcher(pool);
+  // Without this permit the console hides the values of the options below.
+  await pool.api.role((await pool.api.roles.findByName("watcher")).id).permits.add("manipulate_gluster_volume");
   volume = await pool.volume("a1", { options: { "user.note": "Größe 日本", "user.key": "old-key" } });
   await volume.handle().setOptions({ "user.key": "new-key" });
 });

@@ -14,7 +14,12 @@ export async function furnished(profile: Profile, extensions = profile === "guid
     extra: v4 ? "" : '<options><option name="auth.allow" value="*"/></options>',
   });
   const bricks = `${volume}/${v4 ? "glusterbricks" : "bricks"}`;
-  const { job } = await http.act(`${bricks}/migrate`, `<action>${namedBricks("s2.example.com:/bricks/data")}</action>`);
+  // Engine 4.5 needs the id as well as the name.
+  const leaving = namedBricks("s2.example.com:/bricks/data").replace(
+    "<brick>",
+    `<brick id="${(await http.list(bricks))[1].id}">`,
+  );
+  const { job } = await http.act(`${bricks}/migrate`, `<action>${leaving}</action>`);
   await c.sync();
 
   const first = async (path: string) => (await http.list(path))[0].id;

@@ -2,7 +2,7 @@ import type { Api, Hook } from "../../../sdk";
 
 /** What it takes for a script on a host to be listed. The API has no call that makes an engine look. */
 export async function howHooksAreFound(api: Api): Promise<string> {
-  return (await api.features()).heals
+  return !(await api.isEngine())
     ? "The console finds a script within seconds, on a host that is up."
     : "An engine looks for hooks only every two hours. To make it look now, open the cluster's Gluster Hooks tab " +
         "in the administration portal and choose Sync.";

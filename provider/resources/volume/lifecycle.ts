@@ -16,6 +16,7 @@ import { volumeFaults } from "../../text/review";
 import { IF_RENAMED, quoted } from "../../words";
 import { applyOptions } from "./apply-options";
 import { check } from "./check";
+import { HIDDEN_REASON, requireComparable, uncheckedOptions, withRecordedOptions } from "./hidden-options";
 import { mountSource } from "./mount-source";
 import { compareOptions, observeOptions, SHARD_HAZARD, turnsShardingOff } from "./options";
 import { type Args, type Outputs, schema } from "./schema";
@@ -50,13 +51,15 @@ async function apply(context: Context, change: Change<Args, Outputs, Snapshot>):
   // A group that somebody has changed is absent from the live options, but is not dropped unless a diff showed that.
   const sparesGroup = state.groupOptions && args.options.group === undefined && !change.isDue("options.group");
   const held = sparesGroup ? { ...state, groupOptions: undefined } : state;
+  const before = isNew ? { options: {} } : held;
+  requireComparable(live.volume, before.options, args.options);
 
   // Options come first, so that a volume never serves clients without its access rules.
   const wroteOptions = await applyOptions({
     api: context.api,
     say: context.say,
-    volume: live.volume,
-    before: isNew ? { options: {} } : held,
+    volume: withRecordedOptions(live.volume, before),
+    before,
     declared: args.options,
     isFresh: origin === "created",
     remember: sparesGroup ? (values) => remember({ ...values, groupOptions: state.groupOptions }) : remember,
@@ -110,6 +113,7 @@ export const volumeLifecycle: Lifecycle<Args, Outputs, Snapshot> = {
       );
     }
     if (turnsShardingOff({}, args.options, live.volume.options)) throw new Refusal(SHARD_HAZARD);
+    requireComparable(live.volume, {}, args.options);
   },
 
   async create({ api }, args) {
@@ -130,6 +134,8 @@ export const volumeLifecycle: Lifecycle<Args, Outputs, Snapshot> = {
     const live = await observeSnapshot(context, known.clusterId, id);
     if (!live) return undefined;
     const { volume, shape } = live;
+    const unchecked = uncheckedOptions(known, volume);
+    if (unchecked.length > 0) context.say(`not compared: ${unchecked.join(", ")}, as ${HIDDEN_REASON}`);
     const isPlainTcp = volume.transports.every((transport) => transport === "tcp");
     return {
       detail: live,
@@ -146,7 +152,7 @@ export const volumeLifecycle: Lifecycle<Args, Outputs, Snapshot> = {
       transports: isPlainTcp ? undefined : volume.transports,
       bricks: bare(among(live.bricks, known.bricks)),
       otherBricks: bare(without(live.bricks, known.bricks)),
-      ...(await observeOptions(context.api, known, volume)),
+      ...(await observeOptions(context.api, known, withRecordedOptions(volume, known))),
       mountSource: await mountSource(context.api, live),
     };
   },
