@@ -192,7 +192,7 @@ export class Driver {
     try {
       const found = observed ?? (await this.mustObserve(lifecycle, context, id, known));
       const due = (property: string): boolean => isDue(mandate, property);
-      const change = { ...found, args: mandate.args, origin, remember, isDue: due };
+      const change = { ...found, args: mandate.args, declared: args, origin, remember, isDue: due };
       const wrote = (await lifecycle.apply(context, change)) !== false;
       if (isNew && !wrote) return plain({ ...found.state, ...remembered });
       const url = consoleUrl(this.connections, args);

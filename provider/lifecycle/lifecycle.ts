@@ -40,6 +40,8 @@ export interface Found<Args, Outputs, Detail> {
 export interface Change<Args, Outputs, Detail> extends Found<Args, Outputs, Detail> {
   /** What the object is to become. Where an update's diff showed no change, that is what it is now. */
   args: Args;
+  /** The program's own values, for a lifecycle that can prove a change on the console to be an earlier run's work. */
+  declared: Args;
   /** Whether the diff showed this property or a part of it, or an unfinished attempt owes it. */
   isDue(property: string): boolean;
   /** `resumed` is an update after an attempt that failed. */

@@ -16,9 +16,10 @@ import { volumeFaults } from "../../text/review";
 import { IF_RENAMED, quoted } from "../../words";
 import { applyOptions } from "./apply-options";
 import { check } from "./check";
+import { membersInEvents } from "./group";
 import { HIDDEN_REASON, requireComparable, uncheckedOptions, withRecordedOptions } from "./hidden-options";
 import { mountSource } from "./mount-source";
-import { compareOptions, observeOptions, SHARD_HAZARD, turnsShardingOff } from "./options";
+import { compareOptions, listedName, observeOptions, SHARD_HAZARD, turnsShardingOff } from "./options";
 import { type Args, type Outputs, schema } from "./schema";
 
 function compareCount(count: keyof ReturnType<typeof shapeOf>): (state: Args, args: Args) => Difference[] {
@@ -31,6 +32,18 @@ function stop(site: Site): Promise<void> {
     await awaitTurn(site);
     await site.handle.stop();
   });
+}
+
+/** A run that was cut off just behind a group leaves its values in declared options, which is no outside change. */
+async function optionsToWrite({ api }: Context, change: Change<Args, Outputs, Snapshot>): Promise<Args["options"]> {
+  const { args, declared, origin, detail: live } = change;
+  const mayBeCutOff = declared.options.group !== undefined && (origin === "resumed" || change.isDue("options.group"));
+  if (!mayBeCutOff || compareOptions(args.options, declared.options).length === 0) return args.options;
+  const members = await membersInEvents(api, live.volume);
+  const overridden = Object.entries(declared.options).filter(([name]) =>
+    members.includes(listedName(live.volume.options, name)),
+  );
+  return { ...args.options, ...Object.fromEntries(overridden) };
 }
 
 async function apply(context: Context, change: Change<Args, Outputs, Snapshot>): Promise<false | undefined> {
@@ -60,7 +73,7 @@ async function apply(context: Context, change: Change<Args, Outputs, Snapshot>):
     say: context.say,
     volume: withRecordedOptions(live.volume, before),
     before,
-    declared: args.options,
+    declared: await optionsToWrite(context, change),
     isFresh: origin === "created",
     remember: sparesGroup ? (values) => remember({ ...values, groupOptions: state.groupOptions }) : remember,
   });
