@@ -3,7 +3,7 @@ import { buffer } from "node:stream/consumers";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { ConsoleOptions } from "../console";
 import { profileNames } from "../console/profiles";
-import { decodeText } from "../console/text";
+import { decodeText, printable } from "../console/text";
 import { keepHeapSmall } from "./heap";
 
 interface Flags extends Pick<ConsoleOptions, "port" | "host" | "profile" | "backend" | "extensions" | "testControls"> {
@@ -87,7 +87,7 @@ async function addUser(
   const password = decodeText(await buffer(process.stdin)).replace(/\r?\n$/, "");
   const file = flags.directory ?? join(flags.data, module.directoryFileName);
   await module.addDirectoryUser(file, { ...details, name, password, groups: group });
-  console.log(`${name} is in ${file}. To log in, they need a role with the permit login.`);
+  console.log(`${printable(name)} is in ${file}. To log in, they need a role with the permit login.`);
 }
 
 export function addConsoleCommand(program: Command): void {

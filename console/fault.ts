@@ -1,3 +1,5 @@
+import { printable } from "./text";
+
 /** A refusal to send to the client. Without a `reason` it has no fault document, as from the original's web server. */
 export class Fault extends Error {
   override readonly name: string = "Fault";
@@ -61,6 +63,11 @@ export function found<T>(value: T | undefined): T {
 /** The console cannot start or go on, for a reason that its operator can mend. */
 export class ConsoleError extends Error {
   override readonly name: string = "ConsoleError";
+
+  /** The message goes to a terminal or a log, and may quote a name or a file that someone else wrote. */
+  constructor(message: string, options?: ErrorOptions) {
+    super(printable(message, 2000), options);
+  }
 }
 
 export function messageOf(error: unknown): string {

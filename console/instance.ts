@@ -1,4 +1,5 @@
 import { randomBytes } from "node:crypto";
+import { setMaxListeners } from "node:events";
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { Directory, directoryFileName } from "./auth/directory";
@@ -72,6 +73,8 @@ export async function openInstance(options: Settled, probes: Probes): Promise<In
     throw new ConsoleError(`There is no profile ${name}. Use one of ${profileNames.join(", ")}.`);
   const profile = profiles[name];
   const stopping = new AbortController();
+  // Every waiting action listens.
+  setMaxListeners(0, stopping.signal);
   let last = { text: "", at: 0 };
   const report = (error: unknown): void => {
     // A full disk fails every write in the same way, and must not fill the log's disk too.
@@ -79,7 +82,11 @@ export async function openInstance(options: Settled, probes: Probes): Promise<In
     last = { text: String(error), at: Date.now() };
     (options.onError ?? console.error)(error);
   };
-  const database = Database.open(dataDir, !options.disposable);
+  const database = Database.open(
+    dataDir,
+    !options.disposable,
+    Object.values(options.certificate ?? {}).filter(Boolean),
+  );
   try {
     const store = openStore(database);
     const { backend, controls } = await openBackend(store, options);

@@ -14,4 +14,10 @@ export const limits = {
   /** Of the requests that are being received or served. */
   bodyBytesPerAddress: 32 * 1024 * 1024,
   passwordChecksPerAddress: 16,
+  followDepth: 4,
+  /** In one reply, with those that the links start from. */
+  followedObjects: 10_000,
+  /** Of each, in one request. */
+  optionsOrNewBricks: 2000,
+  tagDepth: 100,
 } as const;

@@ -26,15 +26,16 @@ export function decodeText(bytes: Buffer, declared?: string): string {
   }
 }
 
-/** Someone else's text, fit for a terminal or a log: on one line, with no control character, and cut to `most`. */
+/**
+ * Someone else's text, fit for a terminal or a log: on one line and with no control character. Beyond `most`
+ * characters it loses its middle, since a message ends with the next step.
+ */
 export function printable(text: string, most = 200): string {
-  const shown = text
-    .slice(0, most)
-    .replace(
-      /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu,
-      (one) => `\\u${one.charCodeAt(0).toString(16).padStart(4, "0")}`,
-    );
-  return text.length > most ? `${shown}…` : shown;
+  const cut = text.length > most ? `${text.slice(0, most / 2)}…${text.slice(-most / 2)}` : text;
+  return cut.replace(
+    /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu,
+    (one) => `\\u${one.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
 }
 
 export function quoted(text: string): string {

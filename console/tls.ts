@@ -1,5 +1,5 @@
 import "reflect-metadata";
-import { createPrivateKey, KeyObject, randomBytes, webcrypto } from "node:crypto";
+import { createPrivateKey, KeyObject, randomBytes, webcrypto, X509Certificate } from "node:crypto";
 import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { isIP } from "node:net";
 import { join } from "node:path";
@@ -7,6 +7,7 @@ import { createSecureContext } from "node:tls";
 import * as x509 from "@peculiar/x509";
 import type { BackendStorage } from "./backend";
 import { ConsoleError, messageOf } from "./fault";
+import { caFileName, damaged } from "./store/soundness";
 
 /** The operator's own certificate, in PEM files. */
 export interface CertificateFiles {
@@ -39,9 +40,23 @@ function validFor(days: number): { notBefore: Date; notAfter: Date } {
   return { notBefore: new Date(Date.now() - day), notAfter: new Date(Date.now() + days * day) };
 }
 
+/** A CA that cannot be read is never replaced, as every client trusts it. */
+function storedAuthority(stored: string): { cert: string; key: string } {
+  try {
+    const { cert, key } = JSON.parse(stored);
+    const certificate = new X509Certificate(cert);
+    if (certificate.checkPrivateKey(createPrivateKey(key)) && certificate.verify(certificate.publicKey)) {
+      return { cert, key };
+    }
+  } catch {
+    // The error could quote the key.
+  }
+  throw new ConsoleError(`Cannot start the console: ${damaged("its CA is unreadable")}.`);
+}
+
 async function authority(settings: BackendStorage): Promise<{ cert: string; key: string }> {
   const stored = settings.get("ca");
-  if (stored) return JSON.parse(stored);
+  if (stored !== undefined) return storedAuthority(stored);
   const keys = await newKeys();
   const cert = await x509.X509CertificateGenerator.createSelfSigned({
     name: `O=pulumi-gluster, CN=Console CA ${randomBytes(4).toString("hex")}`,
@@ -104,7 +119,7 @@ export function readIdentity({ certFile, keyFile, caFile }: CertificateFiles): I
 
 /** Writes only what has changed, so that a console can start on a full disk. Gives the file's path. */
 export function publishCa(dataDir: string, ca: string): string {
-  const file = join(dataDir, "ca.crt");
+  const file = join(dataDir, caFileName);
   if (!existsSync(file) || readFileSync(file, "utf8") !== ca) {
     writeFileSync(`${file}.new`, ca);
     renameSync(`${file}.new`, file);

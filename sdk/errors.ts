@@ -1,3 +1,5 @@
+import { printable } from "./words";
+
 /** What went wrong, in terms a caller can act on. */
 export type ErrorCode =
   /** The API itself says that the object is absent. */
@@ -53,7 +55,7 @@ export class GlusterError extends Error {
   readonly detail: string;
 
   constructor(code: ErrorCode, message: string, facts: ErrorFacts = {}) {
-    super(message, facts.cause === undefined ? undefined : { cause: facts.cause });
+    super(printable(message, 4000), facts.cause === undefined ? undefined : { cause: facts.cause });
     this.name = new.target.name;
     this.code = code;
     this.status = facts.status;

@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import { setTimeout as delay } from "node:timers/promises";
 import { aborted, cannot, GlusterError } from "./errors";
 
@@ -40,7 +41,13 @@ export async function waitFor<T>(wait: Wait<T>): Promise<T> {
   }
 }
 
+/** One signal often ends many calls at once. Each takes its listener off again, so Node's warning of a leak is false. */
+export function share(signal: AbortSignal | undefined): void {
+  if (signal) setMaxListeners(0, signal);
+}
+
 export async function pause(doing: string, ms: number, signal?: AbortSignal): Promise<void> {
+  share(signal);
   try {
     await delay(ms, undefined, { signal });
   } catch (error) {
@@ -51,6 +58,7 @@ export async function pause(doing: string, ms: number, signal?: AbortSignal): Pr
 /** Lets one caller stop waiting for work that others share, without stopping the work. */
 export function abortable<T>(doing: string, shared: Promise<T>, signal?: AbortSignal): Promise<T> {
   if (!signal) return shared;
+  share(signal);
   return new Promise((resolve, reject) => {
     const leave = (): void => reject(aborted(doing, signal));
     if (signal.aborted) leave();

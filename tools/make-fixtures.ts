@@ -3,7 +3,7 @@ import { copyFile, mkdir, readFile, rm, writeFile } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import Sqlite from "libsql";
 import { addDirectoryUser, backUp, directoryFileName, startConsole } from "../console";
-import { databaseFile } from "../console/store/database";
+import { databaseFile } from "../console/store/soundness";
 import { withDemoStack } from "./demo-stack";
 import { exec, inScratch, repoRoot, runScript } from "./workshop";
 

@@ -13,10 +13,23 @@ import { mapBounded } from "../concurrency";
 import { byName, type Catalog } from "./catalog";
 import { type Declaration, Reference, type Section, unless } from "./plan";
 
+/** Each tag before those below it. An engine allows any depth, so this does not recurse. */
+function parentsFirst(tags: readonly Tag[]): Tag[] {
+  const children = new Map<string | undefined, Tag[]>();
+  for (const tag of tags.toReversed()) {
+    if (tag.id !== ROOT_TAG_ID && !children.get(tag.parentId)?.push(tag)) children.set(tag.parentId, [tag]);
+  }
+  const ordered: Tag[] = [];
+  const waiting = children.get(ROOT_TAG_ID) ?? [];
+  for (let tag = waiting.pop(); tag; tag = waiting.pop()) {
+    ordered.push(tag);
+    for (const child of children.get(tag.id) ?? []) waiting.push(child);
+  }
+  return ordered;
+}
+
 export function tagSection({ tags, refer }: Catalog): Section {
-  const below = (parentId: string): Tag[] =>
-    tags.filter((tag) => tag.parentId === parentId && tag.id !== ROOT_TAG_ID).flatMap((tag) => [tag, ...below(tag.id)]);
-  const declarations = below(ROOT_TAG_ID).map(({ id, name, description, parentId }): Declaration => {
+  const declarations = parentsFirst(tags).map(({ id, name, description, parentId }): Declaration => {
     const parent = refer(unless(ROOT_TAG_ID, parentId));
     return {
       kind: "Tag",

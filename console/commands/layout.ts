@@ -3,6 +3,7 @@ import type { Context } from "../context";
 import { conflict, invalid } from "../fault";
 import type { Brick, Volume } from "../store/records";
 import { brickKey } from "../store/store";
+import { checkBatch } from "./rules";
 
 export const volumeTypes = [
   "distribute",
@@ -87,6 +88,7 @@ export interface PlacedBrick {
 /** Finds the bricks' hosts. The paths lose their last slash, as they do in Gluster. */
 export function place(ctx: Context, clusterId: string, bricks: NewBrick[], action: string): PlacedBrick[] {
   if (bricks.length === 0) throw invalid(`Cannot ${action}. Bricks are required.`);
+  checkBatch("bricks", bricks);
   return bricks.map(({ hostId, path }) => {
     const host = ctx.store.hosts.get(hostId);
     if (host?.clusterId !== clusterId) throw invalid(`Cannot ${action}. Invalid server id in brick(s): ${hostId}.`);

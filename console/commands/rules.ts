@@ -1,6 +1,7 @@
 import { isIP } from "node:net";
 import { isVolfileKeyword } from "../backend/layout";
 import { badValue, invalid } from "../fault";
+import { limits } from "../limits";
 
 const names = {
   Cluster: [40, /^[\p{L}\d._-]+$/u, 'must be formed of letters, numbers or "-_."'],
@@ -34,6 +35,13 @@ export function checkAddress(address: string): void {
     throw invalid("Host address must be a FQDN or a valid IP address");
   }
   if (isVolfileKeyword(address)) throw invalid(`Host address ${address} is a keyword of Gluster. Use the FQDN.`);
+}
+
+export function checkBatch(what: "options" | "bricks", items: readonly unknown[]): void {
+  if (items.length <= limits.optionsOrNewBricks) return;
+  throw invalid(
+    `One request may hold ${limits.optionsOrNewBricks} ${what} at most. Send the others in further requests.`,
+  );
 }
 
 export function checkRange(what: string, value: number | undefined, least: number, most: number): void {

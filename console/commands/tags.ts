@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { Context } from "../context";
-import { conflict } from "../fault";
+import { conflict, invalid } from "../fault";
+import { limits } from "../limits";
 import type { Tag } from "../store/records";
 import { rootTagId } from "../store/seed";
 import { recorded } from "./audit";
@@ -11,11 +12,29 @@ export type Taggable = "host" | "user" | "group";
 
 const codes = { host: [442, 444], user: [436, 439], group: [438, 441] } as const;
 
-/** The ids of the tag and all its descendants. */
-function family(ctx: Context, id: string): Set<string> {
-  const ids = new Set([id]);
-  for (const parent of ids) for (const tag of ctx.store.tags.all()) if (tag.parentId === parent) ids.add(tag.id);
-  return ids;
+/** The ids of the tag and all its descendants, each with the number of levels that it lies below the tag. */
+function family(ctx: Context, id: string): Map<string, number> {
+  const children = new Map<string | undefined, string[]>();
+  for (const tag of ctx.store.tags.all()) {
+    if (!children.get(tag.parentId)?.push(tag.id)) children.set(tag.parentId, [tag.id]);
+  }
+  const levels = new Map([[id, 0]]);
+  for (const [parent, level] of levels) for (const child of children.get(parent) ?? []) levels.set(child, level + 1);
+  return levels;
+}
+
+function depthOf(ctx: Context, tag: Tag): number {
+  let depth = 0;
+  for (let above = ctx.store.tags.get(tag.parentId); above; above = ctx.store.tags.get(above.parentId)) depth++;
+  return depth;
+}
+
+/** `below` is how many levels of descendants go with the tag. */
+function checkDepth(ctx: Context, tag: Tag, below: number, action: string): void {
+  if (depthOf(ctx, tag) + below <= limits.tagDepth) return;
+  throw invalid(
+    `Cannot ${action}. Tags may be nested ${limits.tagDepth} deep at most. Choose a parent nearer the root.`,
+  );
 }
 
 function check(ctx: Context, tag: Tag, action: string): void {
@@ -27,6 +46,7 @@ function check(ctx: Context, tag: Tag, action: string): void {
 export function addTag(ctx: Context, fields: TagFields): Tag {
   const tag = { name: "", description: "", parentId: rootTagId, ...given(fields), id: randomUUID() };
   check(ctx, tag, "add Tag");
+  checkDepth(ctx, tag, 0, "add Tag");
   return recorded(ctx, 432, `Tag ${tag.name} was added.`, { names: { name: tag.name } }, () => ctx.store.tags.put(tag));
 }
 
@@ -34,8 +54,10 @@ export function updateTag(ctx: Context, old: Tag, fields: TagFields): Tag {
   const tag = { ...old, ...given(fields) };
   if (old.id === rootTagId) throw conflict("Cannot edit the root Tag.");
   check(ctx, tag, "edit Tag");
-  if (family(ctx, old.id).has(tag.parentId ?? ""))
-    throw conflict("Cannot move a Tag under itself or one of its descendants.");
+  const levels = family(ctx, old.id);
+  if (levels.has(tag.parentId ?? "")) throw conflict("Cannot move a Tag under itself or one of its descendants.");
+  // A tree from before there was a limit can still be edited, so long as it gets no deeper.
+  if (depthOf(ctx, tag) > depthOf(ctx, old)) checkDepth(ctx, tag, [...levels.values()].at(-1) ?? 0, "edit Tag");
   return recorded(ctx, 430, `Tag ${tag.name} was updated.`, { names: { name: tag.name } }, () =>
     ctx.store.tags.put(tag),
   );
@@ -50,7 +72,7 @@ export function removeTag(ctx: Context, tag: Tag): void {
     for (const table of [store.hosts, store.users, store.groups]) {
       for (const { id, tagIds } of table.all()) table.patch(id, { tagIds: tagIds.filter((one) => !gone.has(one)) });
     }
-    for (const id of gone) store.tags.delete(id);
+    for (const id of gone.keys()) store.tags.delete(id);
   });
 }
 

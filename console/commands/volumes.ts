@@ -1,3 +1,4 @@
+import { setImmediate as otherRequests } from "node:timers/promises";
 import { BackendError, type Layout, type Transport } from "../backend";
 import { type Context, servingPool } from "../context";
 import { conflict, found, invalid } from "../fault";
@@ -9,6 +10,7 @@ import { audit } from "./audit";
 import { checkSpread, checkUnused, layoutFor, type NewBrick, place, type VolumeType } from "./layout";
 import { type Option, setOptions } from "./options";
 import { perform } from "./perform";
+import { checkBatch } from "./rules";
 import { describeJob, readBack, volumeLocks, withVolume } from "./volume-command";
 
 export interface NewVolume extends Partial<Layout> {
@@ -32,6 +34,7 @@ export async function createVolume(ctx: Context, cluster: Cluster, spec: NewVolu
   const { name, transports, force } = spec;
   const about = { volume: { name, clusterId: cluster.id } };
   if (name.length > 1000) throw invalid("Volume name size must be between 1 and 1000");
+  checkBatch("options", spec.options);
   servingPool(ctx, cluster.id, action);
   if (!cluster.glusterService) throw conflict(`Cannot ${action}. Cluster ${cluster.name} does not support Gluster.`);
   checkForce(cluster, force, action);
@@ -65,7 +68,10 @@ export async function createVolume(ctx: Context, cluster: Cluster, spec: NewVolu
   });
   const volume = found(ctx.store.volumes.get(id));
   const batches = ctx.extensions && spec.options.length > 0 ? [spec.options] : spec.options.map((option) => [option]);
-  for (const batch of batches) await setOptions(ctx, volume, batch);
+  for (const batch of batches) {
+    await setOptions(ctx, volume, batch);
+    await otherRequests();
+  }
   return found(ctx.store.volumes.get(id));
 }
 

@@ -61,10 +61,7 @@ async function answerRead(request: Request): Promise<Reply> {
   }
   let items = result as Iterable<object>;
   if (!route.searchable) items = [...items].slice(0, request.max);
-  if (follow) {
-    items = [...items];
-    await followLinks(request, itemField(route.gives, 4).type as TypeName, items as object[], follow);
-  }
+  if (follow) items = await followLinks(request, itemField(route.gives, 4).type as TypeName, items, follow);
   return listReply(route.gives, { actions: request.actionsOf(route.path, path) }, items, profile.dialect);
 }
 

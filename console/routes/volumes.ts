@@ -1,7 +1,7 @@
 import { isSecretOption } from "../auth/secret-options";
 import { type NewBrick, typeOf, volumeTypes } from "../commands/layout";
 import { type Option, resetOptions, setOptions, setProfiling } from "../commands/options";
-import { oneOf } from "../commands/rules";
+import { checkBatch, oneOf } from "../commands/rules";
 import { startRebalance, stopRebalance } from "../commands/tasks";
 import { unknownVolume } from "../commands/volume-command";
 import { createVolume, deleteVolume, startVolume, stopVolume } from "../commands/volumes";
@@ -149,6 +149,7 @@ function setOption(request: ApiRequest<Doc<"action">>): Promise<string> {
   const many = request.ctx.extensions ? (options?.option ?? []) : [];
   const all = [...(option ? [option] : []), ...many];
   required(all[0], "Action", "option.name, option.value", "setOption");
+  checkBatch("options", all);
   return setOptions(request.ctx, volumeOf(request), all.map(optionIn));
 }
 

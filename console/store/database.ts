@@ -2,8 +2,7 @@ import { chmodSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
 import Sqlite from "libsql";
 import { ConsoleError, messageOf } from "../fault";
-
-export const databaseFile = "console.db";
+import { checkDataFolder, codeOf, damaged, databaseFile, isDamage, lockFile } from "./soundness";
 
 /** Entry n takes a data folder from format n to n + 1. Add to the end; never edit one that has been released. */
 const migrations = [
@@ -21,23 +20,26 @@ const migrations = [
    CREATE INDEX events_correlation ON events (correlationId COLLATE NOCASE) WHERE correlationId IS NOT NULL;`,
 ];
 
+export const newestFormat = migrations.length;
+
 export type SqlValue = string | number | null;
 
 /** The disk took no more. What was being written has been rolled back. */
 export class DiskError extends ConsoleError {}
 
-function codeOf(error: unknown): string {
-  return String((error as { code?: unknown } | undefined)?.code);
-}
-
 /** The operating system drops SQLite's file lock when its process dies, so a killed console leaves none behind. */
 function lockFolder(dataDir: string): Sqlite.Database {
-  const lock = new Sqlite(join(dataDir, "console.lock"), { timeout: 0 });
+  const lock = new Sqlite(join(dataDir, lockFile), { timeout: 0 });
   try {
     lock.exec("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE");
     return lock;
   } catch (error) {
     lock.close();
+    if (isDamage(error)) {
+      throw new Error(
+        `${lockFile} is damaged. It holds no data: make sure that no console uses the folder, and delete it`,
+      );
+    }
     if (codeOf(error) !== "SQLITE_BUSY") throw error;
     throw new Error("another console is using it. Stop that one, or give this one a folder of its own");
   }
@@ -56,31 +58,25 @@ export class Database {
   ) {}
 
   /** Without `durable`, a commit survives the death of the process but not a power cut. */
-  static open(dataDir: string, durable: boolean): Database {
+  static open(dataDir: string, durable: boolean, operatorFiles: string[] = []): Database {
     let lock: Sqlite.Database | undefined;
     let database: Database | undefined;
     try {
       mkdirSync(dataDir, { recursive: true });
+      checkDataFolder(dataDir, newestFormat, operatorFiles);
       lock = lockFolder(dataDir);
       database = new Database(dataDir, new Sqlite(join(dataDir, databaseFile), { timeout: 5000 }), lock);
       database.#prepare(durable);
       return database;
     } catch (error) {
       (database ?? lock)?.close();
-      const damaged = /SQLITE_(NOTADB|CORRUPT)/.test(codeOf(error));
-      const reason = damaged ? `${databaseFile} is damaged. Restore the folder from a backup` : messageOf(error);
+      const reason = isDamage(error) ? damaged("SQLite cannot read it") : messageOf(error);
       throw new ConsoleError(`Cannot open the data folder ${dataDir}: ${reason.replace(/\.$/, "")}.`, { cause: error });
     }
   }
 
   #prepare(durable: boolean): void {
     const format = this.all<{ user_version: number }>("PRAGMA user_version")[0]?.user_version ?? 0;
-    if (format > migrations.length) {
-      throw new Error(
-        `it has format ${format}, from a newer release, and this one reads up to ${migrations.length}. ` +
-          "Upgrade pulumi-gluster; the folder has not been changed",
-      );
-    }
     // It holds private keys. SQLite gives its side files the same mode.
     chmodSync(join(this.dataDir, databaseFile), 0o600);
     this.sqlite.exec(`PRAGMA synchronous = ${durable ? "FULL" : "OFF"}; PRAGMA journal_mode = WAL`);
@@ -102,7 +98,15 @@ export class Database {
   }
 
   all<Row>(sql: string, values: SqlValue[] = []): Row[] {
-    return this.#statement(sql).all(values) as Row[];
+    try {
+      return this.#statement(sql).all(values) as Row[];
+    } catch (error) {
+      throw isDamage(error) ? this.damage("SQLite cannot read it", error) : error;
+    }
+  }
+
+  damage(detail: string, cause: unknown): ConsoleError {
+    return new ConsoleError(`Cannot use the data folder ${this.dataDir}: ${damaged(detail)}.`, { cause });
   }
 
   /** Gives the id of the row inserted, if any. `undo` takes back the caller's own copy should the commit fail. */
@@ -127,6 +131,7 @@ export class Database {
     } catch (error) {
       for (const step of undo.reverse()) step();
       if (this.sqlite.inTransaction) this.sqlite.exec("ROLLBACK");
+      if (isDamage(error)) throw this.damage("SQLite cannot write to it", error);
       if (!/^SQLITE_(FULL|IOERR)/.test(codeOf(error))) throw error;
       throw new DiskError(
         "The console cannot write to its data folder: the disk is full or failing. Free some space and try again.",

@@ -20,8 +20,12 @@ export class Table<T extends { id: string }, Index extends string = never> {
     for (const [name, keys] of Object.entries<Keys<T>>(indexes)) this.#indexes.set(name, { keys, ids: new Map() });
     const rows = database.all<{ json: string }>("SELECT json FROM records WHERE kind = ? ORDER BY rowid", [kind]);
     for (const { json } of rows) {
-      const record = JSON.parse(json) as T;
-      this.#set(record.id, record);
+      try {
+        const record = JSON.parse(json) as T;
+        this.#set(record.id, record);
+      } catch (error) {
+        throw database.damage(`the record of a ${kind} is unreadable`, error);
+      }
     }
   }
 

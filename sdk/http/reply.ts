@@ -1,6 +1,8 @@
-import { wholeWord } from "../words";
+import { cannot, GlusterError } from "../errors";
+import { printable, wholeWord } from "../words";
 import { decodeBody } from "../xml/decode";
 import { Element } from "../xml/element";
+import { TooLargeError } from "../xml/memory";
 import { parseXml } from "../xml/parse";
 import { escapeXml } from "../xml/write";
 import { classifyFault, classifyPage, Failure, type Peer, unreadable } from "./classify";
@@ -8,6 +10,7 @@ import type { HttpReply, HttpRequest } from "./transport";
 
 /** Stands for the body of a reply that has none. */
 const NO_CONTENT = new Element("action", {}, [], "");
+const FAULT_CHARACTERS = 2000;
 
 /**
  * Reads a reply as a document with one of the `roots`. Insisting on the root is what keeps a
@@ -30,7 +33,8 @@ export function readReply(
       fault.text("detail") || fault.text("message"),
     ];
     const next = request.headers?.filter === "true" ? undefined : peer.advice.notAdministrator;
-    return classifyFault(doing, { status, reason: redact(reason, request), detail: redact(detail, request) }, next);
+    const texts = { reason: faultText(reason, request), detail: faultText(detail, request) };
+    return classifyFault(doing, { status, ...texts }, next);
   }
   if (status >= 300) return classifyPage(doing, status, summarize(reply, request), peer);
   if (status === 202) {
@@ -40,6 +44,10 @@ export function readReply(
     );
   }
   if (document instanceof Element && roots.includes(document.name)) return document;
+  if (document instanceof TooLargeError) {
+    const next = "Ask for less at a time, or give Node a larger heap with --max-old-space-size in NODE_OPTIONS.";
+    return new Failure(new GlusterError("bad-reply", cannot(doing, document.message, next), { status }), "possible");
+  }
   if (/<html/i.test(reply.body.toString("latin1", 0, 500))) {
     return unreadable(doing, `${peer.origin} answered with a web page (${summarize(reply, request)})`, status);
   }
@@ -56,6 +64,10 @@ function parse({ body, headers }: HttpReply): Element | SyntaxError {
     if (error instanceof SyntaxError) return error;
     throw error;
   }
+}
+
+function faultText(text: string, request: HttpRequest): string {
+  return printable(redact(text, request), FAULT_CHARACTERS);
 }
 
 function faultIn(document: Element): Element | undefined {

@@ -2,6 +2,7 @@ import type { Dispatcher } from "undici";
 import { sdkAdvice } from "../advice";
 import { aborted, cannot, DisconnectedError, GlusterError } from "../errors";
 import type { ConnectOptions } from "../options";
+import { share } from "../wait";
 import { classifyBreak, Failure, type Peer } from "./classify";
 import { proxyFor } from "./proxy";
 import { Slots } from "./slots";
@@ -74,6 +75,7 @@ export class Transport {
   /** Resolves to a reply of any status, or to the reason why there is none. */
   async send(request: HttpRequest): Promise<HttpReply | Failure> {
     const { doing, signal } = request;
+    share(signal);
     if (!(await this.#slots.take(request.urgent ?? false, signal)) && signal) {
       return new Failure(aborted(doing, signal), "none");
     }

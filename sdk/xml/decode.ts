@@ -1,5 +1,8 @@
+import { checkRoomToDecode } from "./memory";
+
 /** Turns a body into text, going by its byte order mark, then the `charset` header, then its XML declaration. */
 export function decodeBody(bytes: Buffer, contentType = ""): string {
+  checkRoomToDecode(bytes.length);
   const declared = /^<\?xml[^>]*encoding=["']([\w.:-]+)/.exec(bytes.toString("latin1", 0, 120))?.[1];
   const label = sniff(bytes) ?? /charset="?([\w.:-]+)/i.exec(contentType)?.[1] ?? declared ?? "utf-8";
   // TextDecoder would read this label as Windows-1252.

@@ -1,5 +1,6 @@
 import { XMLParser, XMLValidator } from "fast-xml-parser";
 import { Element } from "./element";
+import { checkRoomToParse } from "./memory";
 
 export const MAX_DEPTH = 64;
 
@@ -32,6 +33,7 @@ export function parseXml(text: string): Element {
   }
   // Links are most of a reply's bytes, and the SDK builds its own URLs.
   const lean = (hasCdata ? text : text.replace(/<link(?: \w+="[^"<]*"){1,4} ?\/>/g, "")).trim();
+  checkRoomToParse(lean);
   // The parser alone would take a list that was cut short for a shorter list.
   const verdict = XMLValidator.validate(lean);
   if (verdict !== true) throw new SyntaxError(`it is not well-formed XML (${verdict.err.code})`);
