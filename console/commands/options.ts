@@ -4,6 +4,7 @@ import { invalid } from "../fault";
 import { lagOf } from "../imitation/lags";
 import type { Volume } from "../store/records";
 import { audit } from "./audit";
+import { typedNames } from "./option-names";
 import { perform } from "./perform";
 import { type VolumeCommand, withVolume } from "./volume-command";
 
@@ -54,18 +55,19 @@ export function setOptions(ctx: Context, target: Volume, options: Option[]): Pro
     const granular = options.find(([name]) => /^(cluster\.)?granular-entry-heal$/.test(name));
     if (granular && misreadsGranularEntryHeal && volume.started) return setGranularEntryHeal(command, granular);
     const before = new Map(volume.options);
+    const typedAs = typedNames(options);
     return command.change({
       doing: `Setting Option ${options.map(([name]) => name).join(", ")} on`,
       failed: 4003,
       work: () =>
         pool.setOptions(volume.name, options).catch((error) => Promise.reject(withoutSecretValues(error, options))),
-      owns: ({ option }) => option !== undefined && options.some(([typed]) => covers(typed, option)),
+      owns: ({ option }) => option !== undefined && typedAs(option) !== undefined,
       record: (_result, _jobId, live) => {
         const lag = lagOf.options(volume.id);
         if (listsOptionsLate && options.some(([name]) => name === "group")) ctx.lags.begin(lag);
         if (ctx.lags.has(lag)) return listAsSent(ctx, volume, options);
         for (const [name, value] of live.options) {
-          const typed = options.find(([candidate]) => covers(candidate, name))?.[0];
+          const typed = typedAs(name);
           const old = before.get(name);
           if (typed === undefined || (typed !== name && old === value)) continue;
           auditSet(ctx, volume, [name, value], old);
