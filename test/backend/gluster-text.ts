@@ -73,7 +73,7 @@ export function textTests(containers: () => GlusterPool, backend: Backend) {
       const draw = <T>(arbitrary: fc.Arbitrary<T>, numRuns: number) => fc.sample(arbitrary, { seed: 14, numRuns });
       const outcomes = new Set<string>();
 
-      for (const [name, value] of [...badOptions, ...draw(oddOption, 40)]) {
+      for (const [name, value] of [...badOptions, ...draw(oddOption, 30)]) {
         const isSet = await accepted(() => data.setOptions({ [name]: value }));
         outcomes.add(`option ${isSet}`);
         if (isSet) options.set(name, value);

@@ -1,10 +1,12 @@
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { startConsole } from "../../console";
 import { Admission } from "../../console/backend/admission";
+import { BackendError } from "../../console/backend/errors";
 import { optionFault, parseGroup } from "../../console/backend/option-text";
+import { SimulatedPool } from "../../console/backend/simulation/pool";
 import * as rules from "../../provider/text/rules";
 import { cli, envOf } from "../cli/support";
 import { bricksXml, Client, expectStatus, hostXml, pool, volumeXml } from "../console/client";
@@ -233,17 +235,18 @@ describe("the provider", () => {
     expect(await live()).toBeUndefined();
   });
 
-  test("remembers that a brick is empty when the console refuses after it has joined", async () => {
-    const { server, simulation, volume } = await testPool();
-    const { name, resource, up, bricks } = await volume("a1 b1", { replicaCount: 2 });
-    simulation.holdHeals();
-    server.faults.intercept(async ({ method, path }, phase) => {
-      if (phase !== "before" || method !== "POST" || !path.includes("/bricks")) return;
-      const brick = { host: "c.example.com", path: `/bricks/${name}/1` };
-      await simulation.commandLine("a.example.com").addBricks(name, [brick], { replicaCount: 3 });
-      await server.sync();
-    });
-    await expect(up("a1 b1 c1", { replicaCount: 3 })).rejects.toThrow(/already used/);
-    expect(resource.outputs.filling).toEqual(bricks("c1"));
+  test("remembers that a new brick is empty when a commit that failed part way is reported as a refusal", async () => {
+    const { volume } = await testPool({ profile: "engine-4.5" });
+    const { resource, up, bricks } = await volume("a1 b1", { replicaCount: 2 });
+    const adding = vi.spyOn(SimulatedPool.prototype, "addBricks");
+    onTestFinished(() => adding.mockRestore());
+    for (const [answer, filling] of [
+      ["Staging failed on c.example.com", undefined],
+      ["Post-validation failed on localhost", bricks("c1")],
+    ] as const) {
+      adding.mockRejectedValueOnce(new BackendError("refused", answer));
+      await expect(up("a1 b1 c1", { replicaCount: 3 })).rejects.toThrow(new RegExp(answer, "i"));
+      expect(resource.outputs.filling).toEqual(filling);
+    }
   });
 });
