@@ -22,6 +22,8 @@ export default defineConfig(({ mode }) => ({
     ...common,
     include: ["test/**/*.test.ts"],
     exclude: leftOutOf[mode] ?? [],
+    // Each file has a short-lived process, in which optimizing code and collecting a small heap do not pay.
+    execArgv: mode === "fast" ? ["--no-opt", "--min-semi-space-size=32", "--max-semi-space-size=32"] : [],
     env: { ...common.env, PULUMI_GLUSTER_TEST_TIER: mode },
   },
 }));

@@ -9,13 +9,15 @@ export const pulumiFiles = [
   "test/**/*.pulumi.test.ts",
 ];
 
-/** Files that need containers, or take more than about ten seconds. */
+/** Files that need containers, or too much of the fast tier's two minutes. */
 const slowFiles = [
   "test/**/*.slow.test.ts",
   "test/backend/gluster*.test.ts",
-  "test/cli/drift-table.test.ts",
-  "test/console/durability.test.ts",
-  "test/provider/bricks/{sweep-*,engines,interruptions,random-edits,slow-console}.test.ts",
+  "test/cli/drift{,-authors,-state,-table}.test.ts",
+  "test/console/{durability,manual}.test.ts",
+  "test/provider/bricks/{sweep-*,engines,interruptions,ownership,random-edits,slow-console}.test.ts",
+  "test/provider/lifecycle/lifecycle.test.ts",
+  "test/provider/resources/{option-groups,reference}.test.ts",
   "test/tools/pulumi-cli.test.ts",
 ];
 
