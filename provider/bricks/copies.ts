@@ -18,6 +18,8 @@ export interface Departure {
   filling: readonly Brick[];
   /** Undefined if the console does not report heals. */
   heals: readonly Heal[] | undefined;
+  /** Whether the console looks at whom pending entries blame, and refuses unless it is the leaving brick alone. */
+  consoleCompares: boolean;
 }
 
 export function isSelfHealOff(shape: Shape, options: Record<string, unknown>): boolean {
@@ -56,7 +58,11 @@ function writesReachTwo({ shape, options, group }: Departure): boolean {
 function survivorsAreWhole(departure: Departure, kept: readonly LiveBrick[], heals: readonly Heal[]): boolean {
   if (!writesReachTwo(departure) || among(kept, departure.filling).length > 0) return false;
   const areFullCopies = !departure.shape.disperseCount && kept.every(({ arbiter }) => !arbiter);
-  return areFullCopies || kept.every(({ id }) => heals.find(({ brickId }) => brickId === id)?.pending === 0);
+  return (
+    areFullCopies ||
+    departure.consoleCompares ||
+    kept.every(({ id }) => heals.find(({ brickId }) => brickId === id)?.pending === 0)
+  );
 }
 
 export function healsUnknown(volumeName: string): PlanRefusal {

@@ -82,8 +82,10 @@ async function requireCopies(
   role: string,
 ): Promise<boolean> {
   const { name: volumeName, options } = live.volume;
-  const heals = (await site.api.features()).heals ? await site.handle.heals() : undefined;
-  const facts = { volumeName, options, heals, shape: live.shape, filling: site.ledger.filling ?? [] };
+  const features = await site.api.features();
+  const heals = features.heals ? await site.handle.heals() : undefined;
+  const filling = site.ledger.filling ?? [];
+  const facts = { volumeName, options, heals, shape: live.shape, filling, consoleCompares: features.assumeHealed };
   let restsOnWord = false;
   for (const listed of groupsWith(live, leaving)) {
     const group = await site.handle.bricks.withCurrentStatus(listed);

@@ -7,7 +7,7 @@ import type { Fields } from "../xml/write";
 import { type Brick, type BrickSpec, brickFields, bricksPath, findBrick, readBrick, readBricks } from "./brick";
 import { type BrickProbe, type Capacity, probeBrick } from "./brick-probe";
 import { checkCommit, checkKeptAreUp, checkLowering, confirmCommitted } from "./brick-safety";
-import { isEngine, requireFeature } from "./capabilities";
+import { capabilities, isEngine, requireFeature } from "./capabilities";
 import { Hosts } from "./hosts";
 import { readStatistics, type Statistic } from "./statistics";
 import { underVolumeLock } from "./volume-lock";
@@ -224,7 +224,7 @@ export class Bricks {
   }
 
   async #healedParams({ assumeHealed }: HealedOptions): Promise<Params> {
-    return assumeHealed && !(await isEngine(this.client)) ? { assume_healed: true } : {};
+    return assumeHealed && (await capabilities(this.client)).features.assumeHealed ? { assume_healed: true } : {};
   }
 
   async #underLock<T>(read: () => Promise<T>): Promise<T> {

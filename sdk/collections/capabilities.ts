@@ -12,6 +12,8 @@ export interface Features {
   setOptions: boolean;
   /** A list of volumes can include their bricks. */
   listedBricks: boolean;
+  /** It compares the bricks that stay before one leaves their set, and takes `assumeHealed` where it cannot be sure. */
+  assumeHealed: boolean;
 }
 
 export interface Permit {
@@ -75,6 +77,7 @@ export function capabilities(view: Client): Promise<Capabilities> {
         heals: features.includes("gluster_heal_info"),
         setOptions: features.includes("gluster_set_options"),
         listedBricks: features.includes("gluster_listed_bricks"),
+        assumeHealed: features.includes("assume_healed"),
       },
       permits: permits.map(readPermit),
     };
@@ -89,7 +92,7 @@ export async function isEngine(client: Client): Promise<boolean> {
   return !(await capabilities(client)).features.heals;
 }
 
-const LACKING: Record<Exclude<keyof Features, "setOptions" | "listedBricks">, string> = {
+const LACKING: Record<Exclude<keyof Features, "setOptions" | "listedBricks" | "assumeHealed">, string> = {
   arbiter: "make arbiter bricks",
   disperse: "make dispersed volumes",
   replaceBrick: "replace a brick",

@@ -26,6 +26,7 @@ describe("the first brick of a set is down and is to leave", () => {
     ["two full copies stay, one of which has each write", departure(r3, [7, 0])],
     ["the arbiter blames nobody", departure(arbiter, [0, 0])],
     ["no fragment is pending", departure(ec, [0, 0])],
+    ["the console sees whom the pending entries blame", departure(ec, [5, 5], { consoleCompares: true })],
   ])("it may when %s", (_, facts) => {
     expect(checkDeparture(facts, {})).toBe(false);
   });
@@ -73,8 +74,18 @@ test("the operator's word does not outweigh heals that the console shows", async
   v.expectIntact();
 });
 
+test("a dead brick of a dispersed set is replaced if it alone missed writes", async () => {
+  const { volume, simulation, server } = await testPool();
+  const v = await volume("a1 b1 c1", { disperseCount: 3, redundancyCount: 1 }, 0);
+  simulation.stopBrick(v.names("a1")[0]);
+  simulation.putFiles(v.name, { count: 20 });
+  await server.sync();
+  await v.up("d1 b1 c1");
+  expect([await v.layout(), simulation.countFiles(v.name)]).toEqual(["b1 c1 d1", 20]);
+});
+
 test("a dead brick of a dispersed set stays while another lacks its fragments", async () => {
-  const { volume, simulation, server, writes } = await testPool();
+  const { volume, simulation, server } = await testPool();
   const v = await volume("a1 b1 c1", { disperseCount: 3, redundancyCount: 1 }, 0);
   const [a, b] = v.names("a1 b1");
   simulation.stopBrick(b);
@@ -82,8 +93,8 @@ test("a dead brick of a dispersed set stays while another lacks its fragments", 
   simulation.stopBrick(a);
   simulation.startBrick(b);
   await server.sync();
-  await expect(v.up("d1 b1 c1", soon)).rejects.toThrow(/a.example.com:\S+ is down and may hold files/);
-  expect(writes()).toEqual([]);
+  await expect(v.up("d1 b1 c1", soon)).rejects.toThrow(/a.example.com:\S+ is down, .*may hold what they lack/);
+  expect(await v.layout()).toBe("a1 b1 c1");
   simulation.startBrick(a);
   await server.sync();
   await v.up("d1 b1 c1");

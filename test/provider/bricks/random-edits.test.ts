@@ -161,7 +161,7 @@ test.each(profiles)(
         if (!word) expect(simulation.lostFiles(), outcome).toEqual(lostBefore);
         mayHaveLost ||= Boolean(word) && (await bricksNow()).join() !== bricks.join();
         if (outcome === "update") seen.applied++;
-        else if (/must be up|may hold files|not known to hold|heal did not end/.test(outcome)) seen.guarded++;
+        else if (/must be up|may hold |not known to hold|heal did not end/.test(outcome)) seen.guarded++;
         else if (/closed|cannot tell/i.test(outcome)) seen.cutOff++;
       }
 
