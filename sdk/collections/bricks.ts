@@ -84,7 +84,9 @@ export class Bricks {
     return Promise.all(
       bricks.map(async (brick) => {
         const { status } = await this.probe(brick.id);
-        return status === "unknown" && brick.status === "down" ? brick : { ...brick, status };
+        if (status !== "unknown" || brick.status !== "down") return { ...brick, status };
+        // The listed status may be from before the brick came back. It stands only if the host is not up either.
+        return (await new Hosts(this.client).get(brick.hostId)).status === "up" ? { ...brick, status } : brick;
       }),
     );
   }

@@ -59,14 +59,16 @@ export class VolumeTasks {
 
   /**
    * A request for a task that the engine refused after job `jobId` began. A version 3 engine takes the newest job for
-   * the volume's task even so (`GetGlusterTaskByGlusterVolumeGuid`), until it deletes that job.
+   * the volume's task even so (`GetGlusterTaskByGlusterVolumeGuid`), until it deletes that job. A request that a
+   * restart of the engine cut off counts too, and is listed as `unknown` (`UpdateStartedExecutionEntitiesToUnknown`).
    */
   async refusedSince(jobId: string): Promise<Job | undefined> {
     if (this.client.dialect.version !== 3 || !(await isEngine(this.client))) return undefined;
     const { candidates } = await this.#candidates();
     const began = candidates.find(({ job }) => job.id === jobId)?.job.startedAt ?? new Date(0);
     for (const candidate of candidates.filter(({ job }) => job.id !== jobId && job.startedAt >= began)) {
-      if (candidate.job.status === "failed" && (await this.#mayNameCluster(candidate))) return candidate.job;
+      const isRefused = candidate.job.status === "failed" || candidate.job.status === "unknown";
+      if (isRefused && (await this.#mayNameCluster(candidate))) return candidate.job;
     }
     return undefined;
   }

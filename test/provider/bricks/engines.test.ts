@@ -1,4 +1,5 @@
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { Jobs } from "../../../sdk/collections/jobs";
 import { cli, envOf } from "../../cli/support";
 import { Managed } from "../../support/managed";
 import { eventually, testPool } from "../../support/pool";
@@ -34,6 +35,27 @@ describe.each(["engine-3.4", "engine-4.5"])("%s", (profile) => {
       await v.up("b1", lowered);
       expect(await v.layout()).toBe("b1");
       v.expectIntact();
+    });
+
+    test("a brick that is back is not abandoned because it reads down and could not be asked", async () => {
+      const { volume, simulation, server, writes } = await testPool({ profile });
+      const v = await volume("a1 b1", r2);
+      simulation.holdHeals();
+      simulation.stopBrick(v.names("b1")[0]);
+      await server.sync();
+      simulation.startBrick(v.names("b1")[0]);
+      simulation.stopBrick(v.names("a1")[0]);
+      simulation.putFiles(v.name, { count: 5 });
+      simulation.startBrick(v.names("a1")[0]);
+      const leaving = (await v.handle().bricks.list())[1];
+      expect(leaving.status).toBe("down");
+      server.faults.intercept(({ path }, phase) => {
+        if (phase === "before" && path.includes(`${leaving.id}/statistics`)) simulation.lockVolume(v.name);
+      });
+      const abandoning = { replicaCount: 1, allowReplicaDecrease: true, abandonDownBricks: true };
+      const error = await v.up("a1", abandoning).catch((error) => error);
+      expect([simulation.lostFiles(), writes()]).toEqual([[], []]);
+      expect(error.message).toContain("assumeHealed: true");
     });
 
     test("a brick that cannot be asked is not taken to be up", async () => {
@@ -259,6 +281,23 @@ describe.each(["engine-3.4", "engine-4.5"])("%s", (profile) => {
     const removals = server.state.events().filter(({ code }) => code === 4014 || code === 4084);
     expect([await v.layout(), removals.map(({ code }) => code)]).toEqual(["a1 b1", [4084]]);
   });
+});
+
+test("on engine-3.4, a newer job that a restart of the engine cut off also holds the commit back", async () => {
+  const { volume, simulation, writes } = await testPool({ profile: "engine-3.4" });
+  const v = await volume("a1 b1 c1 d1", r2);
+  simulation.holdTasks();
+  await expect(v.up("a1 b1", soon)).rejects.toThrow(/still running/);
+  await expect(v.handle().rebalance()).rejects.toThrow(/in progress/);
+  simulation.releaseTasks();
+  // Our console cannot be stopped within a refusal, so the job is listed as such an engine would list it.
+  const { list } = Jobs.prototype;
+  const spy = vi.spyOn(Jobs.prototype, "list").mockImplementation(async function (query) {
+    return (await list.call(this, query)).map((job) => (job.status === "failed" ? { ...job, status: "unknown" } : job));
+  });
+  onTestFinished(() => spy.mockRestore());
+  await expect(v.up("a1 b1")).rejects.toThrow(/would now force the bricks out/);
+  expect(writes()).not.toContain("DELETE bricks");
 });
 
 test("adopting a volume whose rebalance never ran writes nothing", async () => {
