@@ -44,7 +44,7 @@ export function requireNoSplitBrain(volumeName: string, bricks: readonly LiveBri
 }
 
 /** Whether Gluster accepts a write only if at least two bricks of the group take it. */
-function writesReachTwo({ shape, options, group }: Departure): boolean {
+export function writesReachTwo({ shape, options, group }: Pick<Departure, "shape" | "options" | "group">): boolean {
   if (shape.disperseCount) return true;
   const type = options["cluster.quorum-type"] ?? "auto";
   if (type === "fixed") return Number(options["cluster.quorum-count"]) >= 2;

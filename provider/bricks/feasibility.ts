@@ -1,7 +1,7 @@
 import type { Api } from "../../sdk";
 import { compareVersions } from "../version";
 import { statusCommand } from "./commands";
-import { checkDeparture, isSelfHealOff, selfHealIsOff } from "./copies";
+import { checkDeparture, isSelfHealOff, selfHealIsOff, writesReachTwo } from "./copies";
 import { among, type Brick, namesOf, redundancyGroups, type Shape, without } from "./layout";
 import { PlanRefusal, type Step } from "./plan";
 import type { LiveBrick, Site, Snapshot } from "./site";
@@ -95,6 +95,24 @@ async function requireCopies(
     }
   }
   return restsOnWord;
+}
+
+/**
+ * A quorum says nothing of the writes made before it was set. So a dead brick that an edit takes out of its set is
+ * judged by the options that the volume has before that edit writes its own.
+ */
+export async function requireCopiesBeforeOptions(
+  site: Site,
+  live: Snapshot,
+  declared: readonly Brick[],
+): Promise<void> {
+  const { options, status } = live.volume;
+  const dead = groupsWith(live, declared)
+    .filter((group) => !writesReachTwo({ shape: live.shape, options, group }))
+    .flatMap((group) => without(among(group, site.ledger.bricks), declared))
+    .filter((brick) => brick.status !== "up");
+  if (dead.length === 0 || status !== "up" || !(await site.api.features()).heals) return;
+  await requireCopies(site, live, dead, "Every other brick of the set");
 }
 
 /** Throws unless the bricks are in a state in which this step loses nothing. Returns as `requireCopies` does. */

@@ -1,6 +1,7 @@
 import { hasCode } from "../../../sdk";
 import { replanning } from "../../bricks/contention";
 import { keepsBrick } from "../../bricks/declaration";
+import { requireCopiesBeforeOptions } from "../../bricks/feasibility";
 import { isRebalanceOutstanding } from "../../bricks/history";
 import { among, bare, describeShape, sameSets, setSize, setsOf, shapeOf, without } from "../../bricks/layout";
 import { compareBricks, owedWork, volumeLabel } from "../../bricks/ledger";
@@ -66,6 +67,7 @@ async function apply(context: Context, change: Change<Args, Outputs, Snapshot>):
   const held = sparesGroup ? { ...state, groupOptions: undefined } : state;
   const before = isNew ? { options: {} } : held;
   requireComparable(live.volume, before.options, args.options);
+  if (reshapes && change.isDue("options")) await requireCopiesBeforeOptions(site, live, args.bricks);
 
   // Options come first, so that a volume never serves clients without its access rules.
   const wroteOptions = await applyOptions({

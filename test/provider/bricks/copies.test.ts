@@ -130,3 +130,19 @@ test.each(["assumeHealed", "abandonDownBricks"])(
     v.expectIntact();
   },
 );
+
+test("a quorum that the same edit turns on does not vouch for the writes of a dead brick", async () => {
+  const { volume, simulation, server, writes } = await testPool();
+  const v = await volume("a1 b1 c1", { replicaCount: 3, options: { "cluster.quorum-type": "none" } });
+  for (const brick of v.names("b1 c1")) simulation.stopBrick(brick);
+  simulation.putFiles(v.name, { count: 5 });
+  simulation.stopBrick(v.names("a1")[0]);
+  for (const brick of v.names("b1 c1")) simulation.startBrick(brick);
+  await server.sync();
+  for (let run = 0; run < 2; run++) {
+    await expect(v.up("d1 b1 c1", { options: {} })).rejects.toThrow(/is down and may hold files/);
+  }
+  expect([simulation.lostFiles(), writes()]).toEqual([[], []]);
+  await v.up("d1 b1 c1", { options: {}, abandonDownBricks: true });
+  expect(await v.layout()).toBe("b1 c1 d1");
+});
