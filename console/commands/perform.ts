@@ -2,6 +2,7 @@ import { type BackendError, type BackendErrorCode, isBackendError } from "../bac
 import type { Context } from "../context";
 import { type Fault, failure } from "../fault";
 import { vdsmRefusal } from "../imitation/task-words";
+import type { Job, Step } from "../store/records";
 import { stallPoint } from "../testing/stall";
 import type { Subject } from "./audit";
 import { endJob, startJob } from "./jobs";
@@ -35,6 +36,8 @@ export interface Command {
   about: Subject;
   /** The code of the event for a failure on the hosts. */
   failed: number;
+  /** A step that an imitated engine's job has from the start, and that ends with it if the work fails. */
+  step?(job: Job): Step;
   /** Runs as the job of such a failure is stored. */
   onFailure?(jobId: string, error: BackendError): void;
 }
@@ -61,7 +64,8 @@ export async function perform<T>(
 ): Promise<string> {
   const job = startJob(ctx, command.job);
   // An engine shows a job from the moment that it takes the request, which lets a client wait for it.
-  if (ctx.imitation.tasks.engine) ctx.store.jobs.put(job);
+  const shown = ctx.imitation.tasks.engine && { ...job, steps: job.steps.concat(command.step?.(job) ?? []) };
+  if (shown) ctx.store.jobs.put(shown);
   let result: T;
   try {
     await stallPoint("before");
@@ -70,7 +74,7 @@ export async function perform<T>(
   } catch (error) {
     if (!isBackendError(error)) throw error;
     ctx.store.transaction(() => {
-      ctx.store.jobs.put(endJob(job, "failed"));
+      ctx.store.jobs.put(endJob(shown ?? job, "failed"));
       command.onFailure?.(job.id, error);
       auditTask(ctx, command.failed, `${command.job} failed: ${error.message}`, {
         ...command.about,

@@ -3,7 +3,7 @@ import type { Context } from "../context";
 import { conflict, Fault, invalid } from "../fault";
 import { brickActions } from "../imitation/task-words";
 import type { Brick, Volume, VolumeTask } from "../store/records";
-import { openTask, sameBricks, settleTask, taskWords } from "../sync/tasks";
+import { openTask, sameBricks, settleTask, taskStep, taskWords } from "../sync/tasks";
 import { absorbVolume } from "../sync/volumes";
 import {
   type BrickChoice,
@@ -114,6 +114,8 @@ function startTask(
   return command.change({
     doing: taskWords[kind].doing,
     failed: taskWords[kind].began + 1,
+    // `GlusterAsyncCommandBase.startSubStep` runs before Gluster is asked.
+    step: (job) => taskStep(ctx, job, kind),
     onFailure: (jobId, error) => {
       if (error.code !== "unknown-outcome") volumes.patch(volume.id, { starting: earlier });
       noteRefusal(command, jobId);

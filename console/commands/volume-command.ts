@@ -29,7 +29,7 @@ export async function readBack(pool: Pool, name: string): Promise<LiveVolume> {
   }
 }
 
-export interface VolumeChange<T> extends Pick<Command, "failed" | "onFailure"> {
+export interface VolumeChange<T> extends Pick<Command, "failed" | "step" | "onFailure"> {
   /** As in "Starting" Gluster Volume data in Cluster prod. */
   doing: string;
   /** The whole description of the job, where it does not take that form. */
@@ -60,11 +60,11 @@ export class VolumeCommand {
   }
 
   /** Gives the job's id. */
-  change<T>({ doing, job, failed, onFailure, work, owns, record }: VolumeChange<T>): Promise<string> {
+  change<T>({ doing, job, failed, step, onFailure, work, owns, record }: VolumeChange<T>): Promise<string> {
     const { ctx, volume, pool } = this;
     return perform(
       ctx,
-      { ...this.describe(doing, failed), ...(job && { job }), onFailure },
+      { ...this.describe(doing, failed), ...(job && { job }), step, onFailure },
       async () => ({ result: await underGlusterLock(ctx, volume, work), live: await readBack(pool, volume.name) }),
       ({ result, live }, jobId) => {
         record(result, jobId, live);

@@ -50,6 +50,10 @@ function describeStep(ctx: Context, job: Job, note: string, progress?: TaskProgr
   return `${job.description}.( ${state} ${progress ? progressText(engine, progress, source) : " "})`;
 }
 
+export function taskStep(ctx: Context, job: Job, kind: Task["kind"]): Step {
+  return newStep(taskWords[kind].step, describeStep(ctx, job, "STARTED"), job.steps.at(-1)?.id);
+}
+
 function markedBrickIds({ task, bricks }: Volume, leaving: BrickRef[]): string[] {
   const isLeaving = ({ host, path }: BrickRef): boolean =>
     leaving.some((one) => one.host === host && one.path === path);
@@ -68,7 +72,7 @@ export function openTask(ctx: Context, volumeId: string, task: Omit<Task, "statu
   const words = taskWords[task.kind];
   const fresh = startJob(ctx, describeJob(ctx, words.doing, volume));
   const { id = fresh.id, startedAt = fresh.startedAt } = store.jobs.get(commandJobId) ?? {};
-  const step = { ...newStep(words.step, describeStep(ctx, fresh, "STARTED"), fresh.steps.at(-1)?.id), volumeId };
+  const step = { ...taskStep(ctx, fresh, task.kind), volumeId };
   store.jobs.put({ ...fresh, id, startedAt, steps: [...fresh.steps, step] });
   const marks = keepsBrickTaskIds && { markedBrickIds: markedBrickIds(volume, task.bricks) };
   store.volumes.patch(volumeId, {

@@ -38,6 +38,24 @@ describe.each(["engine-3.4", "engine-4.5"] as const)("%s", (profile) => {
     expect((await c.simulation.commandLine("s1.example.com").volume("data"))!.task).toBeUndefined();
   });
 
+  test("shows a task's step before Gluster has answered, and fails it when Gluster refuses", async () => {
+    const { c, act } = await filled();
+    const taskStep = () => c.state.jobs().at(-1)!.steps.at(2);
+    const step = { type: "removing_bricks", description: expect.stringMatching(/\( STARTED {2}\)$/) };
+    c.simulation.holdTasks();
+    c.simulation.holdCall("startMigration", "before");
+    const reply = act("migrate");
+    await c.simulation.whenHeld("startMigration");
+    const early = taskStep();
+    c.simulation.releaseCall("startMigration");
+    expectStatus(await reply, 200);
+    expect(early).toMatchObject({ ...step, status: "started" });
+
+    c.engine.loseTask("data");
+    expectStatus(await act("migrate"), 400, "an earlier remove-brick task exists");
+    expect(taskStep()).toMatchObject({ ...step, status: "failed" });
+  });
+
   test("gives a step's progress in its description", async () => {
     const { c, http, volume, act, remove, step } = await filled();
     c.simulation.holdTasks();
