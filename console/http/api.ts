@@ -11,7 +11,7 @@ import { readDocument } from "../xml/read";
 import { writeSchema } from "../xml/schema";
 import { itemField } from "../xml/write";
 import { Actions, completed } from "./actions";
-import { authenticate, type Incoming, type Login } from "./authenticate";
+import { authenticate, type Incoming, type Login, notLoggedIn } from "./authenticate";
 import { followLinks } from "./follow";
 import { documentReply, faultReply, listReply, type Reply, textReply, toFault } from "./reply";
 import { ApiRequest, type Call } from "./request";
@@ -139,7 +139,12 @@ export class Api {
     const request = new ApiRequest(call, match, readBody(ctx, match.route, incoming) as never);
     const expects = `${headers.expect} ${headers["x-ovirt-expect"]}`.includes("202-accepted");
     const forgettable = profile.asynchrony === "forget" && (match.route.kind === "remove" || match.route.bare);
-    if (!forgettable || !(expects || request.flag("async"))) return this.#answer(request);
+    if (!forgettable || !(expects || request.flag("async"))) {
+      const reply = await this.#answer(request);
+      const isReadBack = reply.status === 201 || match.route.kind === "update";
+      if (isReadBack && session?.lapsed && ctx.imitation.access.readsBackUnderLogin) throw notLoggedIn();
+      return reply;
+    }
 
     // The engines accept before any check, lose the outcome, and in version 3 end the login.
     void this.#answer(request).catch((error) => toFault(error, this.report));

@@ -51,6 +51,10 @@ function decodeCredentials(encoded: string): string {
   }
 }
 
+export function notLoggedIn(): Fault {
+  return new Fault(401, "Operation Failed", "User is not logged in.");
+}
+
 export async function authenticate(logins: Logins, profile: Profile, incoming: Incoming, base: string): Promise<Login> {
   const { headers } = incoming;
   const admit = (user: User | undefined, session?: Session): Login => {
@@ -63,7 +67,7 @@ export async function authenticate(logins: Logins, profile: Profile, incoming: I
   const token = profile.dialect === 4 ? /^Bearer +(\S+)$/i.exec(headers.authorization ?? "")?.[1] : undefined;
   if (token) {
     const session = logins.sessions.use(token);
-    if (session?.lapsed) throw new Fault(401, "Operation Failed", "User is not logged in.");
+    if (session?.lapsed) throw notLoggedIn();
     return admit(session && logins.userOf(session));
   }
 

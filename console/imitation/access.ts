@@ -12,6 +12,8 @@ export interface AccessFaults {
   hidesEntryPoint?: boolean;
   /** One logout in so many also ends the other logins of that user. */
   strayLogoutEvery?: number;
+  /** The reply to a create or an update is read back under the login, so it is a 401 if that has ended meanwhile. */
+  readsBackUnderLogin?: boolean;
   /** Whoever creates a network becomes its NetworkAdmin. */
   grantsNetworksToCreators?: boolean;
   /** The engine comes with a role that it has granted on the system. */
@@ -29,6 +31,7 @@ export const accessFaults: Record<ProfileName, AccessFaults> = {
     cannotResetAllOptions: true,
     hidesEntryPoint: true,
     strayLogoutEvery: 9,
+    readsBackUnderLogin: true,
     grantsNetworksToCreators: true,
     hasOwnGrant: true,
   },

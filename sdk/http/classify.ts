@@ -36,6 +36,14 @@ export function isLapse(result: unknown): boolean {
   return result instanceof Failure && result.error.status === 401;
 }
 
+/**
+ * Whether a version 3 engine let the request in, and found its login ended later, perhaps only as it read the result
+ * back. `LoginValidator` keeps one `persistentSession` flag for all requests, so another client can end ours at any time.
+ */
+export function isLateLapse({ error }: Failure): boolean {
+  return error.status === 401 && /not logged in/i.test(error.detail);
+}
+
 /** How often a request is sent again with a new login. On engine 3.4, another client's logout can end ours. */
 export const MOST_RENEWALS = 3;
 

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { cannot, type GlusterError, hasCode, UnknownOutcomeError } from "../errors";
 import type { Element } from "../xml/element";
-import { Failure, isLapse, MOST_RENEWALS } from "./classify";
+import { Failure, isLapse, isLateLapse, MOST_RENEWALS } from "./classify";
 import { absent, type Client, isBare404, type Request } from "./client";
 
 /** What a look-up found: the write's result, that it has not happened, or that there is no telling. */
@@ -44,9 +44,14 @@ export async function write<T>(view: Client, spec: Write<T>): Promise<T> {
     }
     if (!(result instanceof Failure)) return spec.result(result);
 
-    // A 401 comes before the command is looked at, so only the checks need repeating.
+    if (client.dialect.version === 3 && isLateLapse(result)) result = new Failure(result.error, "possible");
     renewals = isLapse(result) ? renewals + 1 : 0;
-    if (renewals > 0 && renewals <= MOST_RENEWALS) continue;
+    if (renewals > 0 && renewals <= MOST_RENEWALS) {
+      // Most often a 401 comes before the command is looked at, so only the checks need repeating.
+      const outcome = result.effect === "none" ? "not-done" : await lookUp(spec, result);
+      if (outcome !== "not-done") return outcome.done;
+      continue;
+    }
 
     // As for a read, a 404 with no fault counts only if the entry point answers and the 404 then repeats.
     if (isBare404(result) && !confirmed) {
