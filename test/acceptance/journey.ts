@@ -1,6 +1,7 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { ASSUME_UNDECLARED } from "../../provider/lifecycle/engine";
 import { leftovers, removeAll } from "../../tools/acceptance/sweep";
 import { type Result, type TestStack, testStack } from "../support/pulumi";
 import { errorsIn, keyOf, operationsIn } from "./events";
@@ -76,6 +77,8 @@ export class Journey {
   #fail(round: Round, story: Story, error: unknown) {
     this.#outcome(round, story).error = error;
     this.#failed.add(story);
+    // The later runs have `--exclude`, under which the provider deletes only on this word. No two stories share an object.
+    this.stack.env[ASSUME_UNDECLARED] = "true";
     const step = `${story.name} ${story.steps[round]?.title ?? `in the round ${round}`}`;
     this.#end(story, `not tried, because "${step}" failed`, round === "create", error);
   }

@@ -43,7 +43,9 @@ describe("the acceptance suite's settings", () => {
     ["SHELL", "a,b,c"],
     ["FORCE", "yes"],
     ["USER", "alice"],
+    ["USER", "alice@internal-authz"],
     ["GROUP", "admins"],
+    ["GROUP", "admins@internal-authz"],
     ["HOOK", "samba.sh"],
   ])("%s=%s is refused", (name, value) => {
     expect(() => readSpares(settings({ [name]: value }))).toThrow(`GLUSTER_ACCEPTANCE_${name} must`);

@@ -70,6 +70,9 @@ export function readSpares(env: NodeJS.ProcessEnv): Spares {
   demand("FORCE", (value) => /^(true|false)$/.test(value), "be true or false");
   demand("USER", (name) => /^[^@]+@[^@]+$/.test(name), "be written as login@domain");
   demand("GROUP", (name) => /^[^@]+@[^@]+$/.test(name), "be written as name@domain");
+  for (const name of ["USER", "GROUP"]) {
+    demand(name, (value) => !value.endsWith("-authz"), 'name the domain as users log in, without "-authz"');
+  }
   demand("HOOK", (name) => /^.+-(PRE|POST)-.+$/.test(name), "be written like start-POST-30samba-start.sh");
   if (problems.length > 0) {
     throw new Error(
