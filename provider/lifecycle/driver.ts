@@ -189,8 +189,10 @@ export class Driver {
     if (mandate.spared.length > 0) {
       context.say(`an outside change to ${mandate.spared.join(", ")} is left as it is; pulumi refresh shows it`);
     }
+    let first: Bag | undefined;
     try {
       const found = observed ?? (await this.mustObserve(lifecycle, context, id, known));
+      first = found.state;
       const due = (property: string): boolean => isDue(mandate, property);
       const change = { ...found, args: mandate.args, declared: args, origin, remember, isDue: due };
       const wrote = (await lifecycle.apply(context, change)) !== false;
@@ -206,6 +208,14 @@ export class Driver {
       // A state that was read back shows in the next diff what is left to do.
       const saved = { ...mandate.conceal(found?.state ?? state), __owed: found ? [] : mandate.due };
       const action = { created: "finish", adopted: "adopt", updated: "update", resumed: "update" }[origin];
+      // Undoing a failed adoption would delete the object if it were in state. The next run adopts it again.
+      // A resource that holds parts of an object is always created, and has only adopted until it adds a part.
+      const hasAdded =
+        first &&
+        (!found ||
+          differences(lifecycle, first, found.state).some(({ property }) => property in lifecycle.schema.shape));
+      if (origin === "adopted" || (origin === "created" && args.adopt && lifecycle.heldAlone && !hasAdded))
+        throw explain(error, action, lifecycle.label(args));
       throw new Unfinished(id, plain(saved), explain(error, action, lifecycle.label(args)));
     }
   }

@@ -62,18 +62,22 @@ export function mandateOf(lifecycle: Lifecycle, stored: Bag, live: Bag, declared
 
   const args = { ...declared };
   const spared: string[] = [];
+  const outside: string[] = [];
   for (const key of Object.keys(lifecycle.schema.shape)) {
     const isUndeclared = lifecycle.computed?.includes(key) && declared[key] === undefined;
     if (isUndeclared || written.includes(key) || lifecycle.transient?.includes(key)) continue;
     if (compareArgument(lifecycle, key, live, stored).length === 0) continue;
+    if (!owed.some((property) => `${property}.`.startsWith(`${key}.`))) outside.push(key);
     const value = replay(lifecycle, key, stored, declared, live, owed);
     if (compareArgument(lifecycle, key, { ...stored, ...declared, [key]: value }, declared).length === 0) continue;
     args[key] = value;
     spared.push(key);
   }
+  // Also those that the edit has declared: undoing it would otherwise take back what somebody else wrote.
+  const concealed = [...new Set([...spared, ...outside])];
   const conceal = (state: Bag): Bag => ({
     ...state,
-    ...Object.fromEntries(spared.map((key) => [key, replay(lifecycle, key, live, state, stored, [])])),
+    ...Object.fromEntries(concealed.map((key) => [key, replay(lifecycle, key, live, state, stored, [])])),
   });
   return { args, due, spared, conceal };
 }

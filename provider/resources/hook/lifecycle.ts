@@ -24,6 +24,8 @@ interface Outputs {
   conflicts: HookConflict[];
   checksum: string;
   wasEnabled: boolean;
+  /** Set while the status differs from `wasEnabled` through somebody else's change, which is not ours to undo. */
+  changedOutside?: true;
 }
 
 const UNRESOLVED = {
@@ -87,9 +89,15 @@ async function apply(context: Context, change: Change<Args, Outputs, LiveHook>):
   const { id, state, args, remember } = change;
   const { hooks } = context.api.cluster(args.clusterId);
   remember({ wasEnabled: state.wasEnabled });
+  // Undoing a declaration that never took effect must leave the script as it is.
+  if (change.origin === "created") remember({ enabled: state.enabled, eraseOnDelete: false });
+  const setStatus = (): Promise<void> => {
+    remember({ enabled: args.enabled, changedOutside: undefined });
+    return args.enabled ? hooks.enable(id) : hooks.disable(id);
+  };
   // Conflicts that no diff has shown are only recorded, so that the next preview does.
   if (!change.isDue("conflicts")) {
-    if (change.isDue("enabled")) await (args.enabled ? hooks.enable(id) : hooks.disable(id));
+    if (change.isDue("enabled")) await setStatus();
     return undefined;
   }
   let hook = change.detail;
@@ -110,7 +118,7 @@ async function apply(context: Context, change: Change<Args, Outputs, LiveHook>):
     if (!hostId || !hook.conflicts.includes("missing")) hook = await after(hooks.resolve(id, { type: "copy", hostId }));
   }
   if (hook.conflicts.includes("status") || hook.status !== (args.enabled ? "enabled" : "disabled")) {
-    hook = await after(args.enabled ? hooks.enable(id) : hooks.disable(id));
+    hook = await after(setStatus());
   }
   if (hook.conflicts.length > 0) {
     const advice = {
@@ -120,6 +128,7 @@ async function apply(context: Context, change: Change<Args, Outputs, LiveHook>):
     };
     throw new Refusal(`${hook.conflicts.map((conflict) => advice[conflict]).join(" ")} Then run pulumi up again.`);
   }
+  remember({ eraseOnDelete: args.eraseOnDelete });
   return hook === change.detail ? false : undefined;
 }
 
@@ -151,12 +160,16 @@ export const hookLifecycle: Lifecycle<Args, Outputs, LiveHook> = {
     if (!hook) return undefined;
     const { conflicts, checksum, status } = hook;
     const enabled = status === "missing" ? known.enabled : status === "enabled";
-    return { detail: hook, enabled, conflicts, checksum, wasEnabled: known.wasEnabled ?? enabled };
+    const wasEnabled = known.wasEnabled ?? enabled;
+    const changedOutside =
+      (enabled !== wasEnabled && (known.changedOutside ?? known.enabled === wasEnabled)) || undefined;
+    return { detail: hook, enabled, conflicts, checksum, wasEnabled, changedOutside };
   },
 
   async remove({ api }, { id, state }) {
     const { hooks } = api.cluster(state.clusterId);
     if (state.eraseOnDelete) await hooks.remove(id);
-    else if (state.enabled !== state.wasEnabled) await (state.wasEnabled ? hooks.enable(id) : hooks.disable(id));
+    else if (state.enabled !== state.wasEnabled && !state.changedOutside)
+      await (state.wasEnabled ? hooks.enable(id) : hooks.disable(id));
   },
 };

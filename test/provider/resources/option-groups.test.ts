@@ -94,11 +94,11 @@ describe.each(profiles)("a group on %s", (profile) => {
     expect(await live()).toEqual(afterGroup(before));
   });
 
-  test.each(["failed", "killed"])(
+  test.each(["failed", "failed and was synced", "was killed"])(
     "is finished, and can be dropped, after a run that %s just behind it",
     async (end) => {
       const { v, live, before, server } = await deployed(profile);
-      const cutOff = end === "killed" ? v.resource.copy() : v.resource;
+      const cutOff = end === "was killed" ? v.resource.copy() : v.resource;
       let isCut = false;
       server.faults.intercept(({ method }, phase) => {
         if (isCut) return "drop";
@@ -107,7 +107,7 @@ describe.each(profiles)("a group on %s", (profile) => {
       await expect(cutOff.up(v.args(BRICKS, grouped))).rejects.toThrow();
       server.faults.clear();
       expect(await live()).toMatchObject({ "performance.quick-read": "off" });
-      if (end === "killed") await server.sync();
+      if (end !== "failed") await server.sync();
 
       await v.up(BRICKS, grouped);
       expectDeclaredOverGroup(await live());
