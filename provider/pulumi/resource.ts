@@ -1,5 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { Bag, Lifecycle } from "../lifecycle/lifecycle";
+import { warnOfPublicSecrets } from "./secrets";
 
 /**
  * Stored with every resource, and run by refresh and destroy long after. It only loads the installed package, so an
@@ -43,5 +44,6 @@ export abstract class GlusterResource extends pulumi.CustomResource {
     } finally {
       Error.stackTraceLimit = stackTraceLimit;
     }
+    void warnOfPublicSecrets(this, props);
   }
 }

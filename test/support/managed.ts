@@ -19,6 +19,12 @@ export async function withProvider(server, work, { config = {}, beforeWrite = un
   }
 }
 
+/** Opens what the provider has marked as secret, as Pulumi does before it calls the provider again. */
+export function unsealed(values) {
+  const open = (_key, value) => (value?.["4dabf18193072939515e22adb298388d"] ? value.value : value);
+  return values && JSON.parse(JSON.stringify(values), open);
+}
+
 /**
  * One resource's entry in state, and the provider calls that Pulumi makes for it. A run of the real CLI costs
  * seconds, so the suites that need thousands of runs use this; test/e2e checks the same calls against the CLI.
@@ -54,7 +60,8 @@ export class Managed {
         if (operation === "update") this.outputs = (await p.update(this.id, this.outputs, inputs)).outs;
         else if (operation !== "same") ({ id: this.id, outs: this.outputs } = await p.create(inputs));
       } catch (error) {
-        if (error.id) Object.assign(this, { id: error.id, outputs: error.properties, inputs: this.inputs ?? inputs });
+        if (error.id)
+          Object.assign(this, { id: error.id, outputs: unsealed(error.properties), inputs: this.inputs ?? inputs });
         throw error;
       }
       this.inputs = inputs;
@@ -68,7 +75,11 @@ export class Managed {
       if (!this.id) return "gone";
       const live = await p.read(this.id, this.outputs);
       const drifted = live.id && (await p.diff(this.id, live.props, this.inputs)).changes;
-      Object.assign(this, { id: live.id, outputs: live.props, inputs: live.id && (live.inputs ?? this.inputs) });
+      Object.assign(this, {
+        id: live.id,
+        outputs: live.props,
+        inputs: live.id && (unsealed(live.inputs) ?? this.inputs),
+      });
       if (!live.id) return "gone";
       return drifted ? "drift" : "same";
     });

@@ -1,4 +1,4 @@
-import { type Api, GlusterError, hasCode, type Volume, type VolumeHandle } from "../../../sdk";
+import { type Api, hasCode, type Volume, type VolumeHandle } from "../../../sdk";
 import { Refusal } from "../../errors";
 import {
   awaitListing,
@@ -49,26 +49,15 @@ function only(options: Options, keeps: (name: string) => boolean): Options {
   return Object.fromEntries(Object.entries(options).filter(([name]) => keeps(name)));
 }
 
-/** Gluster quotes a value that it rejects, and a provider is not told which values are secrets. */
 async function set(handle: VolumeHandle, options: Options): Promise<void> {
-  const texts = Object.fromEntries(Object.entries(options).map(([name, value]) => [name, wire(value)]));
   try {
-    await handle.setOptions(texts);
-  } catch (error) {
-    if (!(error instanceof GlusterError)) throw error;
-    // The engine lowers the case of Gluster's text, and writes "_" as a space.
-    const pattern = (value: string): RegExp =>
-      new RegExp(value.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&").replaceAll("_", "[_ ]"), "gi");
-    const values = Object.values(texts).filter(
-      (value) => value.length > 3 && !sameValue(value, true) && !sameValue(value, false),
-    );
-    const hidden = (text: string): string =>
-      values.reduce((all, value) => all.replace(pattern(value), "[value]"), text);
-    error.message = hidden(error.message);
-    if (error.code !== "refused") throw error;
-    const why = hidden(error.detail.replace(/^\[|\.?\]$/g, "")).replace(/\s*\n\s*/g, " ");
+    await handle.setOptions(Object.fromEntries(Object.entries(options).map(([name, value]) => [name, wire(value)])));
+  } catch (cause) {
+    if (!hasCode(cause, "refused")) throw cause;
+    const why = cause.detail.replace(/^\[|\.?\]$/g, "").replace(/\s*\n\s*/g, " ");
     throw new Refusal(
       `Gluster refused to set ${Object.keys(options).join(", ")}: ${why}. Correct the option and run pulumi up again.`,
+      { cause },
     );
   }
 }
@@ -142,7 +131,7 @@ export async function applyOptions(change: OptionChange): Promise<boolean> {
     .filter((name) => ![SHARD, GROUP].includes(name) && own(listed, name) !== undefined && !isDeclared(declared, name));
   const restored = Object.entries(before.overwritten ?? {})
     .filter(([name]) => !isDeclared(declared, listedName(listed, name)))
-    .map(([name, { was }]) => [name, was]);
+    .map(([name, { was }]) => [name, was] as const);
   const isDue = (name: string): boolean => name !== GROUP && !holds(name, declared[name], liveValue(listed, name));
   const due = only(declared, isDue);
   const settled = only(declared, (name) => name !== GROUP && !isDue(name));
@@ -182,7 +171,10 @@ export async function applyOptions(change: OptionChange): Promise<boolean> {
 
   if (group === undefined) remember({ groupOptions: undefined });
   else if (appliedGroup && after) {
-    const untouched = Object.fromEntries(Object.entries(listed).filter(([name]) => !dropped.includes(name)));
+    // What the list would be without the group. A user option outlasts its reset, and may be a secret.
+    const isLeft = ([name]: [string, string]): boolean => name.startsWith("user.") || !dropped.includes(name);
+    const putBack = restored.map(([name, was]) => [listedName(listed, name), was]);
+    const untouched = Object.fromEntries([...Object.entries(listed).filter(isLeft), ...putBack]);
     const kept = leavesGroup ? [] : Object.keys(inherited);
     const lost =
       !leavesGroup && isIncomplete(inherited) ? await membersInEvents(api, { ...change.volume, options: after }) : [];
