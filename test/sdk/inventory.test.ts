@@ -13,7 +13,7 @@ describe.each(profiles)("%s", (profile) => {
     expect(await api.info()).toMatchObject({ hosts: { total: 1, active: 1 }, time: expect.any(Date) });
     expect((await api.capabilities()).versions).toContain((await api.dataCenters.findByName("Default"))!.version);
     expect(await api.permits()).toContainEqual({ id: "103", name: "manipulate_host", administrative: true });
-    expect(Object.values(await api.features())).toEqual(Array(6).fill(profile === "guide"));
+    expect(Object.values(await api.features())).toEqual(Array(7).fill(profile === "guide"));
   });
 
   test("a cluster's life", async () => {
