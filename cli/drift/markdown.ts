@@ -4,7 +4,7 @@ import {
   attentionText,
   causeText,
   findingText,
-  REPAIR,
+  nextStep,
   resourceText,
   summary,
   uncheckedText,
@@ -34,7 +34,7 @@ export function markdownReport(report: Report): string[] {
     "|---|---|---|---|---|",
     ...report.resources.flatMap((resource) => rows(report, resource)),
     "",
-    REPAIR,
+    nextStep(report),
   ];
   return [
     `## Drift report${report.stack && ` for ${code(report.stack)}`}`,

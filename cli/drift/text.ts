@@ -4,7 +4,7 @@ import {
   attentionText,
   causeText,
   findingText,
-  REPAIR,
+  nextStep,
   resourceText,
   summary,
   uncheckedText,
@@ -57,6 +57,6 @@ export function textReport(report: Report, paint: Paint): string[] {
       report.checked > 0 ? report.unchecked.map((each) => paint(`? ${uncheckedText(report, each)}`)) : [],
     ),
     paint(summary(report), report.result === "clean" ? "green" : "bold"),
-    ...(report.resources.length > 0 ? [REPAIR] : []),
+    ...(report.resources.length > 0 ? [nextStep(report)] : []),
   ];
 }

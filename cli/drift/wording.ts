@@ -1,4 +1,5 @@
 // The sentences that the text and Markdown reports share. None of them is safe to print as it is.
+import { LAST_UP } from "../../provider/lifecycle/compare";
 import { counted, quoted } from "../../provider/words";
 import type { Attention, Cause, Finding, PropertyDrift, Report, ResourceDrift, Unchecked } from "./report";
 
@@ -76,4 +77,10 @@ export function summary({ result, resources, down, undeclared, attention, checke
   return `${verdict}: ${[scope, ...found].join(", ")}.`;
 }
 
-export const REPAIR = "To undo the changes, run pulumi up --refresh. To keep them, edit the program first.";
+/** What to do about the resources that differ. */
+export function nextStep({ resources }: Report): string {
+  const hasFailed = resources.some(({ differences }) => differences.some(({ property }) => property === LAST_UP));
+  return hasFailed
+    ? "The last pulumi up failed. Mend what its error names, then run pulumi up --refresh, which also undoes outside changes."
+    : "To undo the changes, run pulumi up --refresh. To keep them, edit the program first.";
+}

@@ -4,9 +4,6 @@ import { isSelfHealOff, requireNoSplitBrain, selfHealIsOff } from "./copies";
 import { nameOf } from "./layout";
 import { handleOf, type LiveBrick, type Snapshot } from "./site";
 
-export const NO_HEAL_INFO =
-  "this console does not report pending heals, so they are not waited for; check gluster volume heal info yourself";
-
 /** Waits until none of `bricks` holds an entry that another brick of its set lacks. Throws if that cannot come. */
 export async function awaitHeals(
   context: Context,

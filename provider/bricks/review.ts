@@ -4,7 +4,6 @@ import type { Context } from "../lifecycle/lifecycle";
 import { healsUnknown } from "./copies";
 import { type BrickSettings, distinguished, isKnown } from "./declaration";
 import { requireSelfHeal, requireStarted, requireSupport } from "./feasibility";
-import { NO_HEAL_INFO } from "./heal";
 import { mayLackFolders } from "./history";
 import { among, type Brick, type Layout, setsOf } from "./layout";
 import { stillOwned } from "./ledger";
@@ -81,7 +80,10 @@ export async function reviewEdit(
     say(
       `will ${await describeWork(api, live, steps, settings)}${isCertain ? "" : ", if the bricks not known yet are new"}`,
     );
-    if (lowersBlind) say(NO_HEAL_INFO);
+    if (lowersBlind)
+      say(
+        "this console does not report pending heals, so this rests on your word that the other bricks hold every file",
+      );
   } catch (error) {
     if (isCertain || !(error instanceof PlanRefusal) || error.certain) throw error;
     say(`some bricks are not known yet. If they are new, this will be refused: ${error.message}`);

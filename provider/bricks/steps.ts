@@ -33,7 +33,12 @@ async function prepareLoss(
   leaving: LiveBrick[],
   restsOnWord: boolean,
 ): Promise<HealedOptions> {
-  if (restsOnWord) site.say(`${namesOf(leaving)} may hold files that the other bricks lack: going on, as declared`);
+  if (restsOnWord) {
+    const word = site.settings.assumeHealed
+      ? "assumeHealed says that the other bricks hold every file"
+      : "abandonDownBricks gives up what only a dead brick holds";
+    site.say(`${namesOf(leaving)} may leave, as ${word}`);
+  }
   if ((await site.api.features()).heals) await awaitCopies(site, live, leaving);
   return { assumeHealed: restsOnWord };
 }

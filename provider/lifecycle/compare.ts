@@ -2,6 +2,9 @@ import { isDeepStrictEqual } from "node:util";
 import type { Bag, Difference, Lifecycle } from "./lifecycle";
 import { hasUnknown } from "./unknown";
 
+/** The difference that a failed create or update leaves, whatever the arguments are. */
+export const LAST_UP = "(last pulumi up)";
+
 /** One difference, or none if the two values are equal. */
 export function differ(property: string, declared: unknown, live: unknown): Difference[] {
   return isDeepStrictEqual(declared, live) ? [] : [{ property, declared, live }];
@@ -40,6 +43,6 @@ export function differences(lifecycle: Lifecycle, state: Bag, args: Bag): Differ
   const found = keys.flatMap((key) => compareArgument(lifecycle, key, state, args));
   found.push(...(lifecycle.pending?.(state, args) ?? []));
   // Refresh erases Pulumi's own mark on a half-made resource, so ours is kept in the outputs.
-  if (state.__unfinished) found.push({ property: "(last pulumi up)", declared: "finished", live: "unfinished" });
+  if (state.__unfinished) found.push({ property: LAST_UP, declared: "finished", live: "unfinished" });
   return found;
 }

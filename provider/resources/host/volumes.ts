@@ -1,6 +1,6 @@
 import type { Api, Host } from "../../../sdk";
-import { statusCommand } from "../../bricks/commands";
-import { awaitHeals, NO_HEAL_INFO } from "../../bricks/heal";
+import { healInfoCommand, statusCommand } from "../../bricks/commands";
+import { awaitHeals } from "../../bricks/heal";
 import { among, namesOf, redundancyGroups, shapeOf } from "../../bricks/layout";
 import { currentBricks } from "../../bricks/probe";
 import { handleOf, type LiveBrick, type Snapshot } from "../../bricks/site";
@@ -75,7 +75,10 @@ export async function requireSpareable(
     }
   }
   const redundant = started.filter(({ shape }) => shape.replicaCount > 1 || shape.disperseCount > 0);
-  if (redundant.length > 0 && !(await context.api.features()).heals) return context.say(NO_HEAL_INFO);
+  if (redundant.length > 0 && !(await context.api.features()).heals) {
+    const commands = redundant.map(({ volume }) => healInfoCommand(volume.name)).join(", ");
+    return context.say(`this console does not report pending heals, so they are not waited for; check ${commands}`);
+  }
   for (const live of redundant) {
     const own = live.bricks.filter((brick) => isOwn(brick) && brick.status === "up");
     await awaitHeals(context, live, own, limit);

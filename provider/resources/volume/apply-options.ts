@@ -55,8 +55,9 @@ async function set(handle: VolumeHandle, options: Options): Promise<void> {
   } catch (cause) {
     if (!hasCode(cause, "refused")) throw cause;
     const why = cause.detail.replace(/^\[|\.?\]$/g, "").replace(/\s*\n\s*/g, " ");
+    const named = Object.keys(options).filter((name) => why.toLowerCase().includes(name.toLowerCase()));
     throw new Refusal(
-      `Gluster refused to set ${Object.keys(options).join(", ")}: ${why}. Correct the option and run pulumi up again.`,
+      `Gluster refused to set ${(named.length > 0 ? named : Object.keys(options)).join(", ")}: ${why}. Correct the option and run pulumi up again.`,
       { cause },
     );
   }

@@ -176,7 +176,7 @@ export const volumeLifecycle: Lifecycle<Args, Outputs, Snapshot> = {
     if (state.deletionProtection) {
       throw new Refusal(
         "deletionProtection is on, so the volume and its bricks are untouched. " +
-          "To delete it, first run pulumi up with deletionProtection: false.",
+          "To delete it, keep it in the program and first run pulumi up with deletionProtection: false.",
       );
     }
     const site = openSite(context, live.volume, state, state, () => {});
