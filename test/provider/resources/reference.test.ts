@@ -23,7 +23,7 @@ test("the reference has everything that the package exports, and that is every r
 test("each setting in the manual is read from its key and from its variable", () => {
   const rows = [...manual.matchAll(/^\| `gluster:(\w+)` \| `(\w+)` \|/gm)];
   expect(rows).not.toEqual([]);
-  const values = { insecure: true, apiVersion: 4 };
+  const values = { caFile: "/ca.crt", insecure: true, apiVersion: 4 };
   const settings = Object.fromEntries(rows.map(([, field]) => [field, values[field] ?? field]));
   const env = Object.fromEntries(rows.map(([, field, variable]) => [variable, String(settings[field])]));
   expect(connectionSettings((key) => settings[key.replace("gluster:", "")], {})).toEqual(settings);
