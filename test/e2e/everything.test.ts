@@ -44,8 +44,11 @@ test.each(profiles)("examples/everything goes up and comes down at full parallel
       [...state.roles(), ...state.users(), ...state.groups()].find(({ id }) => id === wanted).name;
     return `${nameOf(roleId)} for ${nameOf(principalId)} on ${scope.type}`;
   });
+  // An engine grants this to whoever creates a network.
+  const ofNetworks = Array(profile === "guide" ? 0 : 2).fill("NetworkAdmin for admin on network");
   expect(granted.sort()).toEqual([
     "GlusterAdmin for storage-admins on system",
+    ...ofNetworks,
     "SuperUser for admin on system",
     "operator for alice on cluster",
   ]);
