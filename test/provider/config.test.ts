@@ -37,7 +37,7 @@ test("a named connection has variables of its own, and never borrows the default
 test("an untrusted certificate's error names the setting as a stack spells it", async () => {
   const { url, username, password } = await testConsole();
   const connections = new Connections(() => ({ dr: { url, username, password } }), {});
-  await expect(connections.api("dr")).rejects.toThrow(/ca\.crt.*gluster:connections\.dr\.caFile.*GLUSTER_DR_CA_FILE/);
+  await expect(connections.api("dr")).rejects.toThrow(/gluster:connections\.dr\.caFile.*GLUSTER_DR_CA_FILE.*ca\.crt/);
 });
 
 test.each([
