@@ -8,6 +8,7 @@ import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { addDirectoryUser } from "../../console";
 import { limits } from "../../console/limits";
 import { testConsole } from "../support/console";
+import { needs } from "../support/needs";
 import { eventually } from "../support/pool";
 import { scratchFolder } from "../support/pulumi";
 import { basic, Client, expectStatus, grantXml, pool } from "./client";
@@ -187,7 +188,7 @@ describe("add-user", () => {
     expect(names(file)).toHaveLength(75);
   });
 
-  test.runIf(process.getuid() === 0)("run as root, leaves every file to the folder's owner", async () => {
+  needs("root").test("run as root, leaves every file to the folder's owner", async () => {
     const [folder, elsewhere] = [await scratchFolder(), join(await scratchFolder(), "other")];
     const file = join(folder, "directory.json");
     const add = (name) => addDirectoryUser(file, { name, password: "x", hashCost: 1 });

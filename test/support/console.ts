@@ -3,12 +3,13 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, onTestFinished } from "vitest";
 import { addDirectoryUser, type ConsoleOptions, profileNames, type RunningConsole, startConsole } from "../../console";
-import { isFastTier } from "../../tools/workshop";
 
 export type Profile = (typeof profileNames)[number];
 
-/** The fast tier takes the profile that is least like `guide`, which every test that names no profile runs on. */
-export const profiles: readonly Profile[] = isFastTier() ? ["engine-4.5"] : profileNames;
+const isQuickTier = /^(fast|standard)$/.test(process.env.PULUMI_GLUSTER_TEST_TIER ?? "");
+
+/** The quicker tiers take the profile that is least like `guide`, which every test that names no profile runs on. */
+export const profiles: readonly Profile[] = isQuickTier ? ["engine-4.5"] : profileNames;
 
 const people = { alice: ["storage-admins"], bob: ["auditors"], carol: [] };
 const atEndOfFile: (() => Promise<void>)[] = [];

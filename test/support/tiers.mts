@@ -13,7 +13,7 @@ export const pulumiFiles = [
 const slowFiles = [
   "test/**/*.slow.test.ts",
   "test/backend/gluster*.test.ts",
-  "test/cli/drift{,-authors,-state,-table}.test.ts",
+  "test/cli/drift{,-authors,-checks,-state,-table}.test.ts",
   "test/console/{durability,manual}.test.ts",
   "test/provider/bricks/{sweep-*,engines,interruptions,ownership,random-edits,slow-console}.test.ts",
   "test/provider/lifecycle/lifecycle.test.ts",
@@ -24,6 +24,7 @@ const slowFiles = [
 /** Costly files that repeat, on another profile or in another setting, what `npm test` shows once. */
 const repeats = [
   "test/**/*.full.test.ts",
+  "test/acceptance/engine-*.test.ts",
   "test/e2e/{acceptance-command,everything}.test.ts",
   "test/install/{bun,install}.test.ts",
   "test/provider/bricks/sweep-engine-*.test.ts",
