@@ -104,11 +104,11 @@ async function commitObjection(site: Site, jobId: string, bricks: LiveBrick[], e
   if (lost) return giveUp(site, bricks, task, lost);
   const current = await site.handle.bricks.withCurrentStatus(among(await site.handle.bricks.list(), bricks));
   const down = current.filter(({ status }) => status === "down");
-  // A killed run's commit holds Gluster's lock, so that no brick can be asked until it has ended.
-  if (down.length === 0)
-    throw current.length < bricks.length || current.some(({ status }) => status !== "up")
-      ? new Overtaken(error)
-      : error;
+  if (down.length === 0) {
+    // While an earlier request's commit is being served, an engine cannot ask the bricks and our console has no counts.
+    const allAnswer = current.length === bricks.length && current.every(({ status }) => status === "up");
+    throw allAnswer && (await site.api.isEngine()) ? error : new Overtaken(error);
+  }
   const reason = `${namesOf(down)} went down, and may hold files that were not seen`;
   return giveUp(site, bricks, task, [reason, "Bring it up and run pulumi up again."]);
 }

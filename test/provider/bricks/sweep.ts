@@ -63,7 +63,7 @@ export function sweep(profile) {
         }
         const outcome = await broken.up(args, provider).catch((error) => error);
         // One lost request or reply alone must not even fail the run.
-        if (!aftermath) expect(outcome).toMatch(/create|update/);
+        if (!aftermath) expect(String(outcome), `request ${at}, ${phase}`).toMatch(/^(create|update)$/);
       });
       server.faults.clear();
       const story = JSON.stringify({ at, phase, victim: victim && `${victim.method} ${victim.path}`, aftermath });
