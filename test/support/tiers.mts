@@ -15,9 +15,11 @@ const slowFiles = [
   "test/backend/gluster*.test.ts",
   "test/cli/drift{,-authors,-checks,-state,-table}.test.ts",
   "test/console/{durability,manual}.test.ts",
+  "test/console/recorded/*.test.ts",
   "test/provider/bricks/{sweep-*,engines,interruptions,ownership,random-edits,slow-console}.test.ts",
-  "test/provider/lifecycle/lifecycle.test.ts",
+  "test/provider/lifecycle/{lifecycle,owners,shown}.test.ts",
   "test/provider/resources/{option-groups,reference}.test.ts",
+  "test/sdk/large-replies.test.ts",
   "test/tools/pulumi-cli.test.ts",
 ];
 
