@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { hasCode } from "../../sdk";
 import { Refusal } from "../errors";
 import { statusCommand, stopMigrationCommand, stopRebalanceCommand } from "./commands";
-import { lastMigrationAmong } from "./history";
+import { bricksOfOwnMigration } from "./history";
 import { among, type Brick, setsOf } from "./layout";
 import { type Site, snapshotOf } from "./site";
 import { taskLimit } from "./tasks";
@@ -27,7 +27,7 @@ export class Overtaken extends Error {
 async function openMigration(site: Site, suspects: readonly (readonly Brick[])[], cause: unknown): Promise<Refusal> {
   const live = await snapshotOf(site.handle);
   const candidates = [...suspects.map((bricks) => among(live.bricks, bricks)), ...setsOf(live)];
-  const bricks = await lastMigrationAmong(site, candidates);
+  const bricks = await bricksOfOwnMigration(site, candidates);
   const { name } = site.volume;
   const gap = bricks ? "" : `, with the bricks that ${statusCommand(name, "tasks")} lists`;
   return new Refusal(

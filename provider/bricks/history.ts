@@ -41,25 +41,16 @@ async function eventsOf({ api, volume }: Place, code: number): Promise<Event[]> 
   return events.filter((event) => event.clusterId === volume.clusterId).sort((a, b) => b.id - a.id);
 }
 
-/** Which of the candidate lists of bricks, if any, an open migration was started for by this provider. */
+/** Which of the candidate lists of bricks, if any, this provider started `task`, or else the last migration, for. */
 export async function bricksOfOwnMigration<B extends Brick>(
   site: Site,
-  task: VolumeTask,
   candidates: readonly B[][],
+  task?: VolumeTask,
 ): Promise<B[] | undefined> {
   const [start] = await eventsOf(site, MIGRATION_STARTED);
   // A task begun on Gluster's command line writes no such event, and shows by being younger than the last.
-  if (!start || task.startedAt > start.time) return undefined;
+  if (!start || (task && task.startedAt > start.time)) return undefined;
   return candidates.find((bricks) => migrationMark(site, bricks) === start.correlationId);
-}
-
-/** Which of the candidate lists of bricks, if any, this provider started the volume's last migration for. */
-export async function lastMigrationAmong<B extends Brick>(
-  site: Site,
-  candidates: readonly B[][],
-): Promise<B[] | undefined> {
-  const [start] = await eventsOf(site, MIGRATION_STARTED);
-  return candidates.find((bricks) => migrationMark(site, bricks) === start?.correlationId);
 }
 
 /** Whether a rebalance of this provider, in this mode or a fuller one, began after an event and ran to its end. */

@@ -88,7 +88,7 @@ export async function awaitTurn(site: Site, leaving: Brick[] = [], joining = fal
   for (;;) {
     const task = (await openTasks(site.api, site.handle)).find(isOpen);
     if (!task) break;
-    const own = task.kind === "migration" ? await bricksOfOwnMigration(site, task, candidates) : undefined;
+    const own = task.kind === "migration" ? await bricksOfOwnMigration(site, candidates, task) : undefined;
     if (own && joining && sameSets(own, leaving, 1)) return task.jobId;
     if (own) {
       site.say("stopping an earlier migration that is no longer the next step; its bricks are kept");
